@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+DUFFING := "x'' + 0.2x' + x + 0.2x^3 = 3 cos 4t + 5 cos 2.8t"
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
+
+.PHONY: demo test lint clean
+
+demo: .venv/.with-base
+	$(BIN)/mhb compare $(DUFFING) --order 1 --nodes 40
+	$(BIN)/mhb compare $(DUFFING) --order 1 --nodes 41
+	$(BIN)/mhb sweep $(DUFFING) --order 1 --nodes 5:120
+
+test: .venv/.with-test
+	$(ONE_THREAD) $(BIN)/pytest -q -n auto
+
+lint: .venv/.with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+clean:
+	rm -rf .venv build dist
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+EXTRAS_test := [test,dask]
+EXTRAS_lint := [lint]
+
+.venv/.with-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".$(EXTRAS_$*)"
+	touch $@

@@ -1,0 +1,1 @@
+"""Exact Fourier expansion of polynomials, held as integer tables."""

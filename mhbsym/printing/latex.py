@@ -1,0 +1,86 @@
+"""Exact equations as LaTeX, laid out like the paper's Appendix A."""
+
+import re
+from typing import TYPE_CHECKING
+
+import sympy
+
+from mhbsym.expansion.labels import Unknown, harmonic_text
+from mhbsym.model.form import Form
+from mhbsym.printing.notation import Notation, row_label, wrapped
+from mhbsym.printing.text import header
+from mhbsym.reading.characters import GREEK
+
+if TYPE_CHECKING:
+    from mhbsym.expansion.equations import Equations
+
+_WIDTH = 84
+_NO_COMMAND = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi omicron"
+_GREEK_COMMANDS = set(GREEK.values()) - set(_NO_COMMAND.split())
+_NAME = re.compile(r"([A-Za-z]+)(?:_?([0-9]+)|_([A-Za-z0-9]+))?")
+
+
+class LatexNotation(Notation):
+    r"""``\frac{3}{4} \hat{x}_{c}(1,0)^{3}``"""
+
+    def unknown(self, unknown: Unknown) -> str:
+        hatted = rf"\hat{{{name_latex(unknown.variable)}}}"
+        return f"{hatted}_{{{unknown.part[0]}}}{harmonic_text(unknown.harmonic)}"
+
+    def power(self, base: str, exponent: int) -> str:
+        return f"{base}^{{{exponent}}}"
+
+    def fraction(self, numerator: int, denominator: int) -> str:
+        return rf"\frac{{{numerator}}}{{{denominator}}}"
+
+    def constant(self, value: sympy.Expr) -> str:
+        text = sympy.latex(value, symbol_names={s: name_latex(s.name) for s in value.free_symbols})
+        return rf"\left({text}\right)" if value.is_Add else text
+
+
+def name_latex(name: str) -> str:
+    r"""Typeset a name: ``omega1`` is ``\omega_{1}``, and ``eps`` is ``\mathit{eps}``."""
+    match = _NAME.fullmatch(name)
+    if not match:
+        return r"\mathit{" + name.replace("_", r"\_") + "}"
+    stem, subscript = match[1], match[2] or match[3]
+    stem = _word(stem)
+    return f"{stem}_{{{_word(subscript)}}}" if subscript else stem
+
+
+def equations_latex(equations: "Equations") -> str:
+    """Return a commented header and an ``align*`` environment with one formula for each row."""
+    notation = LatexNotation(equations.unknowns)
+    formulas = []
+    for index, row in enumerate(equations.rows):
+        terms = list(notation.terms(equations, index))
+        body = wrapped(terms, map(_printed_width, terms), _WIDTH)
+        label = notation.unknown(row_label(equations, row))
+        formulas.append(f"{label} &= " + " \\\\\n  &\\quad ".join(body))
+    comments = "".join(f"% {line}\n" for line in header(equations))
+    return comments + "\\begin{align*}\n" + ", \\\\\n".join(formulas) + ".\n\\end{align*}\n"
+
+
+def system_latex(form: Form) -> str:
+    """Return a system's residuals, each set to zero, for math mode."""
+    names = {symbol: name_latex(symbol.name) for symbol in form.symbols}
+    for symbol, (index, order) in form.slots.items():
+        name = name_latex(form.variables[index])
+        dotted = rf"\{'d' * order}ot{{{name}}}" if order <= 2 else f"{{{name}^{{({order})}}}}"
+        names[symbol] = dotted if order else name
+    time = sympy.Symbol("t")
+    times = {phase: w * time for phase, w in zip(form.phases, form.frequencies, strict=True)}
+    rows = [
+        sympy.latex(row.xreplace(times), symbol_names=names) + " &= 0" for row in form.residuals
+    ]
+    return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"
+
+
+def _word(word: str) -> str:
+    if word in _GREEK_COMMANDS:
+        return "\\" + word
+    return word if len(word) == 1 or word.isdigit() else rf"\mathit{{{word}}}"
+
+
+def _printed_width(term: str) -> int:
+    return len(re.sub(r"\\[A-Za-z]+|[{}_^ ]", "", term)) + 3

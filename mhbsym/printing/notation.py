@@ -1,0 +1,84 @@
+"""Write the terms of a row straight from the tables, in any notation."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+import sympy
+
+from mhbsym.expansion.labels import Row, Unknown
+
+if TYPE_CHECKING:
+    from mhbsym.expansion.equations import Equations
+
+
+class Notation(ABC):
+    """How one output format spells the pieces of a term."""
+
+    times = " "
+
+    def __init__(self, unknowns: Sequence[Unknown]) -> None:
+        self._names = [self.unknown(unknown) for unknown in unknowns]
+        self._scales: dict[sympy.Expr, list[str]] = {sympy.S.One: []}
+
+    @abstractmethod
+    def unknown(self, unknown: Unknown) -> str:
+        """Spell a Fourier coefficient."""
+
+    @abstractmethod
+    def power(self, base: str, exponent: int) -> str:
+        """Spell a power."""
+
+    @abstractmethod
+    def constant(self, value: sympy.Expr) -> str:
+        """Spell a product of parameters and irrational numbers, fit to be a factor."""
+
+    def fraction(self, numerator: int, denominator: int) -> str:
+        """Spell a positive fraction."""
+        return f"{numerator}/{denominator}"
+
+    def monomial(self, factors: Iterable[int], scale: sympy.Expr = sympy.S.One) -> str:
+        """Spell a scale times the unknowns with the given rising indices; "" if that is 1."""
+        if scale not in self._scales:
+            self._scales[scale] = [self.constant(scale)]
+        counts = ((self._names[index], len(list(same))) for index, same in groupby(factors))
+        powers = [name if count == 1 else self.power(name, count) for name, count in counts]
+        return self.times.join(self._scales[scale] + powers)
+
+    def terms(self, equations: "Equations", index: int) -> Iterator[str]:
+        """Yield the terms of a row, each but the first with its sign."""
+        plus, minus = "", "-"
+        for numerator, denominator, scale, factors in equations._terms(index):
+            common = math.gcd(numerator, denominator)
+            above, below = abs(numerator) // common, denominator // common
+            number = str(above) if below == 1 else self.fraction(above, below)
+            rest = self.monomial(factors, scale)
+            body = number if not rest else rest if number == "1" else number + self.times + rest
+            yield (minus if numerator < 0 else plus) + body
+            plus, minus = "+ ", "- "
+        if not plus:
+            yield "0"
+
+
+def row_label(equations: "Equations", row: Row) -> Unknown:
+    """Name a row like a coefficient: of f for an expansion, of the residual R for equations."""
+    letter = "R" if equations._is_balance else "f"
+    while letter in equations.variables:
+        letter += letter[0]
+    number = str(row.equation + 1) if len(equations.source) > 1 else ""
+    return Unknown(letter + number, row.harmonic, row.part)
+
+
+def wrapped(terms: Iterable[str], sizes: Iterable[int], width: int) -> list[str]:
+    """Join terms into lines whose sizes add up to at most ``width``."""
+    lines: list[list[str]] = []
+    used = width
+    for term, size in zip(terms, sizes, strict=True):
+        if used + size > width:
+            lines.append([])
+            used = 0
+        lines[-1].append(term)
+        used += size
+    return [" ".join(line) for line in lines]

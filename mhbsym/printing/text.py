@@ -1,0 +1,90 @@
+"""Exact equations as plain text, for people and for SymPy."""
+
+import builtins
+import keyword
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy.printing.str import StrPrinter
+
+from mhbsym.expansion.labels import Unknown, harmonic_text
+from mhbsym.printing.notation import Notation, row_label, wrapped
+
+if TYPE_CHECKING:
+    from mhbsym.expansion.equations import Equations
+
+_WIDTH = 96
+_RESONANCES_SHOWN = 12
+_RESERVED = {*sympy.__all__, *keyword.kwlist, *dir(builtins)}
+
+
+class TextNotation(Notation):
+    """``3/4 x_c(1,0)^3``"""
+
+    def unknown(self, unknown: Unknown) -> str:
+        return f"{unknown.variable}_{unknown.part[0]}{harmonic_text(unknown.harmonic)}"
+
+    def power(self, base: str, exponent: int) -> str:
+        return f"{base}^{exponent}"
+
+    def constant(self, value: sympy.Expr) -> str:
+        above, below = (
+            _factor(str(side).replace("**", "^"), side) for side in sympy.fraction(value)
+        )
+        if below == "1":
+            return above.replace("*", " ") if "(" not in above else above
+        return f"({above}/{f'({below})' if '*' in below else below})"
+
+
+class SympyNotation(Notation):
+    """``3/4*x_c_1_0**3``, which ``sympify`` reads back exactly."""
+
+    times = "*"
+
+    def unknown(self, unknown: Unknown) -> str:
+        return unknown.name
+
+    def power(self, base: str, exponent: int) -> str:
+        return f"{base}**{exponent}"
+
+    def constant(self, value: sympy.Expr) -> str:
+        return _factor(sympy_text(value), value)
+
+
+class _UnambiguousPrinter(StrPrinter):
+    def _print_Symbol(self, symbol: sympy.Symbol) -> str:
+        return f"Symbol('{symbol.name}')" if symbol.name in _RESERVED else symbol.name
+
+
+def sympy_text(value: sympy.Expr) -> str:
+    """Return text for ``sympify``, in which names such as gamma and E remain symbols."""
+    return _UnambiguousPrinter().doprint(value)
+
+
+def equations_text(equations: "Equations") -> str:
+    """Return a commented header, then one wrapped formula for each row."""
+    notation = TextNotation(equations.unknowns)
+    lines = [f"# {line}" for line in header(equations)]
+    for index, row in enumerate(equations.rows):
+        label = notation.unknown(row_label(equations, row)) + " = "
+        terms = list(notation.terms(equations, index))
+        body = wrapped(terms, (len(term) + 1 for term in terms), _WIDTH - len(label))
+        lines += ["", label + ("\n" + " " * (len(label) - 2)).join(body)]
+    return "\n".join(lines) + "\n"
+
+
+def header(equations: "Equations") -> list[str]:
+    """Say what was expanded, in which frequencies, and which harmonics were merged."""
+    frequencies = ", ".join(map(str, equations.frequencies))
+    lines = [*equations.source, f"Base frequencies: {frequencies}"]
+    if equations._is_balance:
+        lines.append("Each R is a Fourier coefficient of left side minus right side; solve R = 0.")
+    if resonances := equations.resonances:
+        pairs = [" = ".join(map(harmonic_text, pair)) for pair in resonances[:_RESONANCES_SHOWN]]
+        more = len(resonances) - len(pairs)
+        lines.append(f"Resonances, merged: {', '.join(pairs)}" + f" and {more} more" * (more > 0))
+    return lines
+
+
+def _factor(text: str, value: sympy.Expr) -> str:
+    return f"({text})" if value.is_Add else text

@@ -1,0 +1,1 @@
+"""Turn what users type or store into SymPy expressions, without executing any of it."""

@@ -1,0 +1,167 @@
+"""Decide what each word is: a function, one name, or names run together as in ``kx``."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from lark import Token
+
+from mhbsym.errors import suggestion
+from mhbsym.reading.characters import GREEK
+from mhbsym.reading.functions import FUNCTIONS
+from mhbsym.reading.tokens import Statement, retyped
+
+_SPELLED = "|".join(sorted({*GREEK.values(), "eps"}, key=len, reverse=True))
+_SHORT_NAME = re.compile(rf"(?:{_SPELLED}|[A-Za-z])_?[0-9]*")
+_FUNCTION = "|".join(sorted(FUNCTIONS, key=len, reverse=True))
+_GLUED_FUNCTION = re.compile(rf"(.*?)({_FUNCTION})([0-9]*)(.*)")
+_LONGEST_PRODUCT = 24
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The names that are known before the equations are parsed."""
+
+    variables: frozenset[str]
+    parameters: frozenset[str]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.variables or name in self.parameters or name in ("t", "pi")
+
+
+def vocabulary_of(
+    statements: Sequence[Statement], parameters: Collection[str], variables: Collection[str]
+) -> Vocabulary:
+    """Take primed words for variables, less a parameter run into their front as in ``mx''``."""
+    primed: dict[str, tuple[Statement, Token]] = {}
+    bare: set[str] = set()
+    for statement in statements:
+        for word, following in zip_longest(statement.tokens, statement.tokens[1:]):
+            if word.type in ("WORD", "NAME") and following and following.type == "PRIMES":
+                primed.setdefault(str(word), (statement, word))
+            elif word.type == "WORD":
+                bare.add(str(word))
+    found = set(variables)
+    for name in primed.keys() - found:
+        tails = [tail for head, tail in _halves(name) if head in parameters]
+        splits = len(tails) == 1 and (name not in bare or len(primed) > len(statements))
+        found.add(tails[0] if splits else name)
+    for name in sorted(found - bare - set(variables)):
+        others = bare - found - set(parameters)
+        for head, tail in _halves(name):
+            if any(tail in (other, *(end for _, end in _halves(other))) for other in others):
+                statement, word = primed.get(name, primed[min(primed)])
+                raise statement.error(_product_or_name(head, tail), word)
+    return Vocabulary(frozenset(found - {"t", "pi", *parameters}), frozenset(parameters))
+
+
+def _halves(word: str) -> list[tuple[str, str]]:
+    """Return the ways to cut a word into two short names."""
+    if _SHORT_NAME.fullmatch(word) or len(word) > _LONGEST_PRODUCT:
+        return []
+    cuts = [(word[:cut], word[cut:]) for cut in range(1, len(word)) if word[cut - 1] != "_"]
+    return [cut for cut in cuts if all(map(_SHORT_NAME.fullmatch, cut))]
+
+
+def _product_or_name(head: str, tail: str) -> str:
+    return f"is {head}{tail} a product or one name? Write {head}*{tail}, or {head}_{tail}."
+
+
+def classified(statement: Statement, known: Vocabulary) -> Iterator[Token]:
+    """Yield the statement's tokens with every WORD resolved."""
+    tokens = statement.tokens
+    skip = 0
+    for place, token in enumerate(tokens):
+        after = tokens[place + 1 : place + 4]
+        if place < skip:
+            continue
+        if token.type == "WORD":
+            pieces = _pieces(statement, token, known)
+            if len(pieces) == 1 and pieces[0].type == "NAME":
+                _check_not_a_call(statement, token, after, known)
+            yield from pieces
+        else:
+            yield token
+        if after == ("(", "t", ")") and (token.type == "PRIMES" or token in known.variables):
+            skip = place + 4  # x(t) is x
+
+
+def _pieces(statement: Statement, word: Token, known: Vocabulary) -> list[Token]:
+    if word in known or _SHORT_NAME.fullmatch(word):
+        if word not in known and word[:-1] in known.variables and word[-1] in "23456789":
+            message = f"is {word} a power? Write {word[:-1]}^{word[-1]}, or give {word} a value."
+            raise statement.error(message, word)
+        return [retyped("NAME", word, word)]
+    if word.lower() in FUNCTIONS:
+        return [retyped("FUNCTION", word.lower(), word)]
+    readings = _products(word, known) if len(word) <= _LONGEST_PRODUCT else []
+    if len(readings) > 1:
+        options = " or ".join("*".join(reading) for reading in readings[:2])
+        raise statement.error(f"{word} could be {options}. Write the one you mean.", word)
+    if readings:
+        return [retyped("NAME", name, word) for name in readings[0]]
+    if word.endswith("t") and _SHORT_NAME.fullmatch(word[:-1]) and word != "dt":
+        return [retyped("NAME", word[:-1], word), retyped("NAME", "t", word)]
+    if glued := _glued_function(statement, word, known):
+        return glued
+    _check_hides_no_variable(statement, word, known)
+    return [retyped("NAME", word, word)]
+
+
+def _products(word: str, known: Vocabulary) -> list[list[str]]:
+    """Return up to two ways to spell a word with known names."""
+    readings: list[list[list[str]]] = [[[]]]
+    for end in range(1, len(word) + 1):
+        ending_here = [
+            [*head, word[start:end]]
+            for start in range(end)
+            if word[start:end] in known
+            for head in readings[start]
+        ]
+        readings.append(ending_here[:2])
+    return readings[-1]
+
+
+def _glued_function(statement: Statement, word: Token, known: Vocabulary) -> list[Token]:
+    """Split ``Fcos``, ``cos4t`` or ``sinx``; leave ``sink`` and ``cosine`` whole."""
+    match = _GLUED_FUNCTION.fullmatch(word)
+    if not match:
+        return []
+    factor, function, number, rest = match.groups()
+    if factor and factor not in known and not _SHORT_NAME.fullmatch(factor):
+        return []
+    if number and not rest and function in ("log", "exp"):
+        return []
+    timed = rest.endswith("t") and _SHORT_NAME.fullmatch(rest[:-1])
+    if rest and not (timed or _products(rest[:_LONGEST_PRODUCT], known)):
+        return []
+    parts = [("NAME", factor), ("FUNCTION", function), ("NUMBER", number)]
+    pieces = [retyped(kind, value, word) for kind, value in parts if value]
+    return pieces + (_pieces(statement, retyped("WORD", rest, word), known) if rest else [])
+
+
+def _check_hides_no_variable(statement: Statement, word: Token, known: Vocabulary) -> None:
+    """Refuse to take ``kx`` or ``xdot`` for a constant: the term would silently change."""
+    for cut in range(1, min(len(word), _LONGEST_PRODUCT)):
+        head, tail = word[:cut], word[cut:]
+        if head in known.variables and re.fullmatch(r"_?d+ot|_t+", tail):
+            raise statement.error(f"is {word} a derivative? Write {head}' or {head}''.", word)
+        short = head in known or (_SHORT_NAME.fullmatch(head) and not head.endswith("_"))
+        if tail in known.variables and short:
+            raise statement.error(_product_or_name(head, tail), word)
+
+
+def _check_not_a_call(
+    statement: Statement, word: Token, after: Sequence[Token], known: Vocabulary
+) -> None:
+    """Refuse ``f(x)`` and ``relu(x - 1)``, and let ``k(x - y)`` and ``eps(1 - x^2)`` multiply."""
+    if word in known or not after or after[0] != "(" or after[0].start_pos != word.end_pos:
+        return
+    lone_argument = after[-1] == ")" and after[1].type == "WORD" and after[1] in known
+    if lone_argument or not _SHORT_NAME.fullmatch(word):
+        raise statement.error(
+            f"{word} is not a known function.{suggestion(word, FUNCTIONS)} "
+            f"For a product, write {word}*(…).",
+            word,
+        )
