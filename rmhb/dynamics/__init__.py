@@ -1,0 +1,1 @@
+"""Time integration, and what it tells about frequencies and stability."""

@@ -1,0 +1,86 @@
+"""Judge whether a steady state is stable."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rmhb.dynamics.exponents import exponents_along
+from rmhb.dynamics.integration import Flow, IntegrationError
+from rmhb.problem import Array
+from rmhb.results.series import Series
+from rmhb.steady.balance import Balance, Setting
+from rmhb.steady.refinement import higher_orders, relative_change
+
+_SETTLED = 1e-4
+_ROUGH = 0.05
+_CHEAP = 800  # unknowns up to which refining further costs little
+_RESOLUTION = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """The verdict on a steady state.
+
+    Attributes
+    ----------
+    stable
+        ``True``, ``False``, or ``None`` where that is undetermined.
+    reason
+        The grounds, in a sentence.
+    kind
+        ``"floquet"``, ``"lyapunov"``, or ``"none"`` if there are no exponents.
+    exponents
+        By falling real part, less the zero exponent that each free phase has.
+    error
+        An estimate of the error of the largest real part.
+    """
+
+    stable: bool | None
+    reason: str
+    kind: str = "none"
+    exponents: Array = field(default_factory=lambda: np.empty(0, dtype=complex))
+    error: float = np.nan
+
+    @property
+    def verdict(self) -> str:
+        """``"stable"``, ``"unstable"`` or ``"undetermined"``."""
+        return {True: "stable", False: "unstable", None: "undetermined"}[self.stable]
+
+    def __str__(self) -> str:
+        return f"{self.verdict}: {self.reason}"
+
+
+def stability_of(setting: Setting, series: Series) -> Stability:
+    """Refine the motion first: exponents about a truncated orbit can have the wrong sign."""
+    try:
+        flow = Flow(setting.problem)
+        if flow.size <= len(setting.free):
+            return Stability(None, "the equations leave no disturbance free to grow or decay.")
+        previous, refined, change = series, series, np.inf
+        for better in higher_orders(setting, series):
+            # The start is shifted in phase as the refined series was, so that the two compare.
+            balance = Balance(setting, better)
+            previous, refined = balance.unpack(balance.pack(refined)), balance.unpack(balance.start)
+            change = relative_change(refined, previous)
+            if change <= (_SETTLED if refined.coefficients.size < _CHEAP else _ROUGH):
+                break
+        if not change <= _ROUGH:
+            return Stability(None, "this root does not lead to a true motion at higher orders.")
+        found = exponents_along(flow, refined)
+        rough = exponents_along(flow, previous) if change > _SETTLED else found
+    except IntegrationError as error:
+        return Stability(None, str(error))
+    exponents, neutral = _without_neutral(found.values, len(setting.free))
+    largest = exponents[0].real
+    drift = abs(largest - _without_neutral(rough.values, len(setting.free))[0][0].real)
+    margin = max(found.error, drift, 2 * neutral, _RESOLUTION * refined.frequencies.max())
+    reason = f"the largest {found.kind.capitalize()} exponent is {largest:+.6g} ± {margin:.1g}"
+    if not abs(largest) > margin:
+        return Stability(None, f"{reason}, too near zero to tell.", found.kind, exponents, margin)
+    return Stability(bool(largest < 0), f"{reason}.", found.kind, exponents, margin)
+
+
+def _without_neutral(exponents: Array, count: int) -> tuple[Array, float]:
+    """Drop the exponents nearest zero. How far from zero they are measures the error."""
+    nearest = np.argsort(np.abs(exponents))[:count]
+    return np.delete(exponents, nearest), float(np.abs(exponents[nearest].real).max(initial=0))

@@ -1,0 +1,134 @@
+"""What the sampling engine needs to know of a problem."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, SupportsFloat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmhb.errors import InputError, positive
+
+Array = NDArray[Any]
+Winding = tuple[tuple[int, ...], ...]
+Partials = Mapping[tuple[int, int, int], Any]
+
+
+class Problem(Protocol):
+    """Equations ``residual(x, x', …, θ) = 0``, periodic in the base phases θ = ωt.
+
+    ``mhbsym.System`` and ``rmhb.Model`` both satisfy this protocol.
+    """
+
+    @property
+    def variables(self) -> Sequence[str]:
+        """The names of the variables. There are as many equations."""
+
+    @property
+    def derivative_orders(self) -> Sequence[int]:
+        """The highest derivative of each variable."""
+
+    @property
+    def frequencies(self) -> Sequence[SupportsFloat]:
+        """The fixed base frequencies, angular."""
+
+    @property
+    def free_frequencies(self) -> Sequence[float | None]:
+        """Guesses of the unknown base frequencies, or ``None`` where there is no guess."""
+
+    @property
+    def winding(self) -> Winding:
+        """An integer row for each fixed frequency, such that ``k·ω = 0`` iff ``k @ winding = 0``."""
+
+    @property
+    def degree(self) -> int | None:
+        """The polynomial degree φ, or ``None``."""
+
+    @property
+    def time_orders(self) -> Sequence[int]:
+        """For each degree from 0, the highest order |k|₁ of explicit time in such a term."""
+
+    def residual(self, states: Array, phases: Array) -> Array:
+        """Return a row for each equation, where ``states[n, i]`` is derivative n of variable i.
+
+        ``phases[j]`` is θ of fixed tone j. The last axis runs over instants.
+        """
+
+    def partials(self, states: Array, phases: Array) -> Partials:
+        """Return the non-zero derivatives of the residual by (equation, variable, derivative).
+
+        Give a plain number for one that is constant: that keeps the Jacobian sparse.
+        """
+
+
+def fixed_frequencies(problem: Problem) -> list[float]:
+    """Return the fixed base frequencies as numbers."""
+    if not hasattr(problem, "partials"):
+        raise InputError(
+            f"expected a mhbsym.System or an rmhb.Model, not {type(problem).__name__}."
+        )
+    _ = problem.time_orders  # a System reports here the parameters that lack a value
+    return [positive("a base frequency", frequency) for frequency in problem.frequencies]
+
+
+def full_winding(problem: Problem, free: int) -> Winding:
+    """Return the winding of the fixed tones and of further, independent ones."""
+    rank = len(problem.winding[0]) if problem.winding else 0
+    fixed = [(*row, *[0] * free) for row in problem.winding]
+    return (*fixed, *((*[0] * rank, *(int(i == j) for j in range(free))) for i in range(free)))
+
+
+def generators_of(winding: Winding, frequencies: Array) -> Array:
+    """Return the independent frequencies b for which ``frequencies = winding @ b``."""
+    return np.linalg.lstsq(np.array(winding, dtype=float), frequencies)[0]
+
+
+def at_rest(problem: Problem, *shape: int) -> Array:
+    """Return zero states for instants of the given shape."""
+    return np.zeros((max(problem.derivative_orders) + 1, len(problem.variables), *shape))
+
+
+def single_frequency(problem: Problem) -> Problem:
+    """Return the problem in one base frequency, the greatest common divisor of its own.
+
+    Solving it is the paper's single-frequency RHB method, with the order as its N.
+
+    Examples
+    --------
+    >>> from rmhb import Model
+    >>> model = Model(lambda x, dx, θ: dx + x - np.cos(θ[0]) - np.cos(θ[1]), [1, 0.115])
+    >>> round(single_frequency(model).frequencies[0], 12)
+    0.005
+    """
+    frequencies = fixed_frequencies(problem)
+    if problem.free_frequencies or not frequencies or len(problem.winding[0]) != 1:
+        raise InputError("a single base frequency needs fixed frequencies in rational ratios.")
+    multiples = [row[0] for row in problem.winding]
+    return _SingleTone(
+        problem,
+        np.array(multiples, dtype=float),
+        problem.variables,
+        problem.derivative_orders,
+        (frequencies[0] / multiples[0],),
+        problem.degree,
+        [order * max(multiples) for order in problem.time_orders],
+    )
+
+
+@dataclass(frozen=True)
+class _SingleTone:
+    original: Problem
+    multiples: Array
+    variables: Sequence[str]
+    derivative_orders: Sequence[int]
+    frequencies: Sequence[float]
+    degree: int | None
+    time_orders: Sequence[int]
+    free_frequencies: Sequence[float | None] = ()
+    winding: Winding = ((1,),)
+
+    def residual(self, states: Array, phases: Array) -> Array:
+        return self.original.residual(states, np.multiply.outer(self.multiples, phases[0]))
+
+    def partials(self, states: Array, phases: Array) -> Partials:
+        return self.original.partials(states, np.multiply.outer(self.multiples, phases[0]))

@@ -1,0 +1,1 @@
+"""A solution: its values, its file and its plots."""

@@ -1,0 +1,1 @@
+"""Where the equations are sampled, and the residuals and Jacobians that follow."""

@@ -1,0 +1,60 @@
+"""The paper's sampling: a uniform grid in time."""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from rmhb import errors
+from rmhb.basis import Basis
+from rmhb.errors import positive, whole
+from rmhb.problem import Array, Problem, generators_of
+from rmhb.sampling.nodes import Nodes
+
+_ROUNDING = 4e-15
+
+
+@dataclass(frozen=True)
+class UniformGrid:
+    """Sample at t_i = iT/M, for i = 0 … M − 1.
+
+    Parameters
+    ----------
+    nodes
+        The number of nodes M.
+    period
+        The sampling period T. By default the common period, or M where there is none.
+    exact_linear, exact_forcing
+        Project the constant-coefficient linear terms, or the terms free of variables, exactly.
+        The paper samples every term.
+
+    Examples
+    --------
+    >>> import rmhb
+    >>> model = rmhb.Model(lambda y, θ: y - np.tanh(5 * np.cos(θ[0])), [1])
+    >>> round(rmhb.solve(model, 3, sampling=UniformGrid(7)).coefficient(0, "cos"), 8)
+    -0.08819833
+    """
+
+    nodes: int
+    period: float | None = None
+    _: KW_ONLY
+    exact_linear: bool = False
+    exact_forcing: bool = False
+
+    def __post_init__(self) -> None:
+        advice = "Without a node count, sampling is exact on far fewer."
+        count = whole("the number of nodes", self.nodes, 1, errors.SAMPLED_NODES, advice)
+        object.__setattr__(self, "nodes", count)
+        if self.period is not None:
+            object.__setattr__(self, "period", positive("the period", self.period))
+
+    def place(self, problem: Problem, basis: Basis, frequencies: Array) -> Nodes:
+        """Return the phases of the nodes."""
+        if len(basis.winding[0]) == 1:
+            common = 2 * np.pi / generators_of(basis.winding, frequencies)[0]
+            periods = 1 if self.period is None else self.period / common
+            if math.isclose(periods, round(periods), rel_tol=_ROUNDING):
+                return Nodes(self.nodes, tuple(round(periods) * row[0] for row in basis.winding))
+        turns = frequencies * (self.period or self.nodes) / (2 * np.pi)
+        return Nodes(self.nodes, tuple(turns.tolist()))

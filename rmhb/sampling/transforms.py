@@ -1,0 +1,150 @@
+"""Go between Fourier coefficients and values at the nodes: by FFT, or by the matrices E and E*."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy import fft
+
+from rmhb import errors
+from rmhb.basis import Basis
+from rmhb.problem import Array
+from rmhb.sampling.nodes import Nodes
+
+_SMALL = 8_000  # entries of E below which a matrix product beats an FFT
+_LONGEST_GRID_FFT = 2**21
+_GRID_FFT_VALUES = 2**24
+_PANEL_ENTRIES = 2**19
+_KEPT_ENTRIES = 2**24
+
+
+class Panel(Protocol):
+    """Some or all of the nodes. The analyses of all panels add up to the transform."""
+
+    phases: Array
+
+    def synthesise(self, coefficients: Array) -> Array:
+        """Return E x̂."""
+
+    def analyse(self, values: Array) -> Array:
+        """Return E* x̃."""
+
+    def multiplication(self, values: Array) -> Array:
+        """Return E* diag(values) E."""
+
+
+def panels_of(basis: Basis, nodes: Nodes, signals: int) -> Iterable[Panel]:
+    """Choose how to transform ``signals`` series in bounded memory. A lattice is one panel."""
+    small = nodes.count * basis.size <= _SMALL
+    if nodes.alias_free:
+        errors.check_fits(4 * nodes.count * signals, "sampling", "Lower the order.")
+        return [MatrixPanel(basis, nodes, 0, nodes.count) if small else FourierPanel(basis, nodes)]
+    short = nodes.count <= _LONGEST_GRID_FFT and nodes.count * signals <= _GRID_FFT_VALUES
+    if nodes.closes and short and not small:
+        return [FourierPanel(basis, nodes)]
+    stream = _Stream(basis, nodes, max(64, _PANEL_ENTRIES // max(basis.size, signals, 16)))
+    return list(stream) if nodes.count * (basis.size + basis.tones) <= _KEPT_ENTRIES else stream
+
+
+def wave_values(basis: Basis, phases: Array) -> Array:
+    """Return every cosine and sine of the basis, with a row for each instant: the matrix E."""
+    return basis.from_complex(np.exp(-1j * (phases.T @ basis.harmonics.T)))
+
+
+def analysis_weights(basis: Basis, count: int) -> Array:
+    """Return the factors that turn Eᵀ into E*."""
+    return np.where(basis.orders[basis.owners] > 0, 2, 1) / count
+
+
+class MatrixPanel:
+    """A run of nodes, with its rows of E."""
+
+    def __init__(self, basis: Basis, nodes: Nodes, start: int, stop: int) -> None:
+        self.phases = nodes.phases(start, stop)
+        self._waves = np.ascontiguousarray(wave_values(basis, self.phases))
+        self._weights = analysis_weights(basis, nodes.count)
+
+    def synthesise(self, coefficients: Array) -> Array:
+        return _times(coefficients, self._waves.T)
+
+    def analyse(self, values: Array) -> Array:
+        return _times(values, self._waves) * self._weights
+
+    def multiplication(self, values: Array) -> Array:
+        size = len(self._weights)
+        if values.ndim > 1 and self._waves.size * size <= _PANEL_ENTRIES:
+            return _times(values, self._products).reshape(*values.shape[:-1], size, size)
+        return (self._waves.T * values[..., None, :]) @ self._waves * self._weights[:, None]
+
+    @cached_property
+    def _products(self) -> Array:
+        pairs = (self._waves * self._weights)[:, :, None] * self._waves[:, None, :]
+        return pairs.reshape(len(pairs), -1)
+
+
+class FourierPanel:
+    """All nodes of a closed lattice. Harmonic k is bin k·z of one 1-D FFT."""
+
+    def __init__(self, basis: Basis, nodes: Nodes) -> None:
+        self.phases = nodes.phases()
+        self._basis, self._count = basis, nodes.count
+        self._bins = nodes.bins(basis.harmonics)
+        mirrored = 2 * self._bins > nodes.count
+        folded = np.where(mirrored, nodes.count - self._bins, self._bins)
+        self._collide = len(np.unique(folded)) < len(folded)
+        # Work on the half spectrum seen as pairs of reals: c is a real part and s an imaginary.
+        self._places = 2 * folded[basis.owners] + basis.sines
+        real_bin = (2 * folded % nodes.count == 0)[basis.owners]
+        signs = np.where(basis.sines, np.where(mirrored, 1, -1)[basis.owners] * ~real_bin, 1)
+        self._to_spectrum = signs * np.where(real_bin, 1, 0.5)
+        self._from_spectrum = signs * analysis_weights(basis, nodes.count)
+
+    def synthesise(self, coefficients: Array) -> Array:
+        spectrum = np.zeros((*coefficients.shape[:-1], 2 * (self._count // 2 + 1)))
+        if self._collide:
+            np.add.at(spectrum, (..., self._places), coefficients * self._to_spectrum)
+        else:
+            spectrum[..., self._places] = coefficients * self._to_spectrum
+        return fft.irfft(spectrum.view(complex), self._count, norm="forward")
+
+    def analyse(self, values: Array) -> Array:
+        return fft.rfft(values).view(float).take(self._places, axis=-1) * self._from_spectrum
+
+    def multiplication(self, values: Array) -> Array:
+        """Gather: with ĝ the spectrum of the values, entry (k, l) needs ĝ(k + l) and ĝ(k − l)."""
+        spectrum = fft.fft(values, norm="forward")
+        plus, minus = (spectrum.take(bins, axis=-1) for bins in self._sums_and_differences)
+        count = len(self._bins)
+        matrix = np.empty((*values.shape[:-1], 2 * count, 2 * count))
+        np.add(minus.real, plus.real, out=matrix[..., ::2, ::2])
+        np.subtract(minus.imag, plus.imag, out=matrix[..., ::2, 1::2])
+        np.subtract(minus.real, plus.real, out=matrix[..., 1::2, 1::2])
+        np.subtract(-minus.imag, plus.imag, out=matrix[..., 1::2, ::2])
+        if not self._basis.has_mean:
+            return matrix
+        matrix[..., 1, :] = matrix[..., 0, :] / 2
+        matrix[..., :, 1] = matrix[..., :, 0]
+        return matrix[..., 1:, 1:]
+
+    @cached_property
+    def _sums_and_differences(self) -> tuple[Array, Array]:
+        # Both lie in (−N, N), and a negative index counts from the end: no modulo is needed.
+        bins = self._bins
+        return np.add.outer(bins, bins - self._count), np.subtract.outer(bins, bins)
+
+
+class _Stream:
+    """Panels that are built when needed and then dropped."""
+
+    def __init__(self, basis: Basis, nodes: Nodes, length: int) -> None:
+        self._basis, self._nodes, self._length = basis, nodes, length
+
+    def __iter__(self) -> Iterator[Panel]:
+        for start in range(0, self._nodes.count, self._length):
+            yield MatrixPanel(self._basis, self._nodes, start, start + self._length)
+
+
+def _times(rows: Array, matrix: Array) -> Array:
+    """One matrix product for all leading axes; ``@`` would loop over them."""
+    return (rows.reshape(-1, rows.shape[-1]) @ matrix).reshape(*rows.shape[:-1], matrix.shape[1])

@@ -1,0 +1,1 @@
+"""Root finding and path following for any residual and Jacobian."""

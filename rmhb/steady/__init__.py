@@ -1,0 +1,1 @@
+"""Find steady states: one, many, or a branch of them."""

@@ -1,0 +1,197 @@
+"""One engine's equations on one basis, as a square system with the free frequencies unknown."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from rmhb.basis import Basis, Harmonic
+from rmhb.problem import Array, Problem
+from rmhb.results.series import Series
+from rmhb.sampling.collocation import Collocation, Sampling
+from rmhb.solvers.linear import Jacobian, bordered
+
+ROOT_TOLERANCE = 1e-10
+_FREQUENCY_STEP = 1e-5
+_SILENT = 1e-7
+_PROBES = 24
+
+
+class EngineEquations(Protocol):
+    """Balance equations from any source, with rows in the layout of the unknowns."""
+
+    def residual(self, x: Array, frequencies: Array) -> Array: ...
+
+    def jacobian(self, x: Array, frequencies: Array) -> Array: ...
+
+
+Engine = Callable[[Sequence[tuple[str, Harmonic, str]]], EngineEquations]
+"""Builds the equations for a list of unknowns, each a variable, a harmonic and a part."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A problem, how its equations are built, and which tones have a free frequency."""
+
+    problem: Problem
+    free: tuple[int, ...] = ()
+    sampling: Sampling | None = None
+    engine: Engine | None = None
+    _built: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def but(self, **changes: Any) -> "Setting":
+        changed = dataclasses.replace(self, **changes)
+        if changes.keys() == {"free"}:
+            object.__setattr__(changed, "_built", self._built)
+        return changed
+
+    def adopt(self, basis: Basis, equations: EngineEquations) -> None:
+        """Use ready-made equations for a basis."""
+        self._built[basis.harmonics.tobytes(), basis.tones] = equations
+
+    def equations(self, basis: Basis, frequencies: Array) -> Any:
+        key = (basis.harmonics.tobytes(), basis.tones)
+        if key not in self._built:
+            if self.engine is None:
+                built: Any = Collocation(
+                    self.problem, basis, sampling=self.sampling, frequencies=frequencies
+                )
+            else:
+                built = self.engine([(v, *w) for v in self.problem.variables for w in basis.waves])
+            self._built[key] = built
+        return self._built[key]
+
+
+class Balance:
+    """The unknown vector y holds the coefficients, then the free frequencies.
+
+    Each free tone has a phase condition: in the variable where the tone is strongest, the sine
+    coefficient of its fundamental is zero. ``start`` is the given series, shifted to meet them.
+    """
+
+    def __init__(self, setting: Setting, series: Series, anchors: list[int] | None = None) -> None:
+        self.setting, self.basis = setting, series.basis
+        self.equations = setting.equations(series.basis, series.frequencies)
+        self._frequencies, self._free = series.frequencies, list(setting.free)
+        self._size = series.coefficients.size
+        self.anchors = _anchors(series, setting.free) if anchors is None else anchors
+        self.start = self.pack(series)
+
+    def pack(self, series: Series) -> Array:
+        """Return the unknown vector of a series, with each anchor's cosine positive."""
+        series = series.on(self.basis)
+        if self._free:
+            flat, shift = series.coefficients.ravel(), np.zeros(self.basis.tones)
+            shift[self._free] = [np.arctan2(flat[i + 1], flat[i]) for i in self.anchors]
+            series = series.shifted(shift)
+        return np.concatenate([series.coefficients.ravel(), series.frequencies[self._free]])
+
+    def unpack(self, y: Array) -> Series:
+        """Return the series of an unknown vector, with positive frequencies."""
+        frequencies = self._all_frequencies(y)
+        coefficients = y[: self._size].reshape(-1, self.basis.size)
+        if (frequencies < 0).any():
+            mirrored = self.basis.harmonics * np.where(frequencies < 0, -1, 1)
+            coefficients = self.basis.gather(self.basis.to_complex(coefficients), mirrored)
+        return Series(self.basis, coefficients, np.abs(frequencies))
+
+    def residual(self, y: Array) -> Array:
+        if not self._free:
+            return self.equations.residual(y, self._frequencies)
+        if y.ndim > 1:
+            return np.array([self.residual(row) for row in y])
+        rows = self.equations.residual(y[: self._size], self._all_frequencies(y))
+        return np.concatenate([rows, y[np.add(self.anchors, 1)]])
+
+    def jacobian(self, y: Array) -> Jacobian:
+        if y.ndim > 1 and self._free:
+            return np.array([self._jacobian(row, dense=True) for row in y])
+        return self._jacobian(y, dense=y.ndim > 1)
+
+    @np.errstate(all="ignore")
+    def is_root(self, y: Array) -> bool:
+        """Whether each equation's residual is negligible beside the terms that make it up."""
+        if not np.isfinite(y).all():
+            return False
+        series = self.unpack(y)
+        residuals = np.abs(self.residual(y)[: self._size]).reshape(-1, self.basis.size).max(axis=1)
+        terms, forcing, gains = self.term_sizes(series)
+        # An equation that is all but at rest inherits the rounding of the others.
+        noise = 1e-15 * gains * np.abs(series.coefficients).max()
+        if not (np.isfinite(terms).all() and (residuals <= ROOT_TOLERANCE * terms + noise).all()):
+            return False
+        # At an undamped resonance, huge terms can swallow the forcing in their rounding.
+        forced = forcing > 0
+        return bool(self._free) or not forced.any() or (terms < 1e13 * forcing)[forced].any()
+
+    def silent_tones(self, y: Array, tones: Sequence[int]) -> list[int]:
+        """Return those of the tones in which the series does not move."""
+        series = self.unpack(y)
+        strengths = np.abs(series.amplitudes).max(axis=0)
+        floor = _SILENT * max(strengths.max(), np.abs(self.start[: self._size]).max())
+        return [
+            tone
+            for tone in tones
+            if not strengths[self.basis.harmonics[:, tone] != 0].max(initial=0) > floor
+            or not series.frequencies[tone] > _SILENT * self._frequencies[tone]
+        ]
+
+    def _all_frequencies(self, y: Array) -> Array:
+        frequencies = self._frequencies.copy()
+        frequencies[self._free] = y[self._size :]
+        return frequencies
+
+    def _jacobian(self, y: Array, dense: bool) -> Jacobian:
+        x = y[..., : self._size]
+        frequencies = self._all_frequencies(y) if self._free else self._frequencies
+        if isinstance(self.equations, Collocation) and not dense:
+            core = self.equations._linearise(x, frequencies).best()
+        else:
+            core = self.equations.jacobian(x, frequencies)
+        if not self._free:
+            return core
+        columns = []
+        for tone in self._free:
+            shift = np.zeros_like(frequencies)
+            shift[tone] = _FREQUENCY_STEP * self._frequencies[tone]
+            ahead, behind = (self.equations.residual(x, frequencies + s) for s in (shift, -shift))
+            columns.append((ahead - behind) / (2 * shift[tone]))
+        rows = np.zeros((len(self._free), len(y)))
+        rows[np.arange(len(rows)), np.add(self.anchors, 1)] = 1
+        return bordered(core, np.column_stack(columns), rows)
+
+    @cached_property
+    def _probes(self) -> Array:
+        roots = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31])[: self.basis.tones]
+        return 2 * np.pi * np.outer(roots, np.arange(_PROBES) + 0.5)
+
+    def term_sizes(self, series: Series) -> tuple[Array, Array, Array]:
+        """For each equation: the size of its terms, of its forcing, and of its partials."""
+        problem = self.setting.problem
+        phases = self._probes[: len(problem.frequencies)]
+        states = series.states(self._probes, max(problem.derivative_orders))
+        at_rest = np.abs(problem.residual(0 * states, phases)).max(axis=1)
+        forcing = np.where(np.isfinite(at_rest), at_rest, 0)
+        terms, gains = forcing.copy(), np.zeros_like(forcing)
+        for (row, index, order), value in problem.partials(states, phases).items():
+            terms[row] += np.nanmax(np.abs(value * states[order, index]), initial=0)
+            gains[row] += np.nanmax(np.abs(value), initial=0) * series.frequencies.max() ** order
+        return terms, forcing, gains
+
+
+def fundamental(basis: Basis, tone: int) -> int:
+    """Return the column of the cosine of a tone's fundamental, or −1 if it is not retained."""
+    index = basis.locate(np.eye(basis.tones, dtype=int)[[tone]])[0][0]
+    return int(np.searchsorted(basis.owners, index)) if index >= 0 else -1
+
+
+def _anchors(series: Series, free: Sequence[int]) -> list[int]:
+    anchors = []
+    for tone in free:
+        column = fundamental(series.basis, tone)
+        strongest = np.argmax(np.hypot(*series.coefficients[:, column : column + 2].T))
+        anchors.append(int(strongest) * series.basis.size + column)
+    return anchors

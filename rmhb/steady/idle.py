@@ -1,0 +1,103 @@
+"""Fixed tones that nothing drives, as when the paper fixes a self-excited frequency."""
+
+import dataclasses
+from itertools import chain
+
+import numpy as np
+
+from rmhb.basis import Basis
+from rmhb.dynamics.spectra import find_frequencies
+from rmhb.problem import Problem, at_rest
+from rmhb.results.series import Series
+from rmhb.sampling.lattice import has_resonance
+from rmhb.solvers.methods import LevenbergMarquardt
+from rmhb.steady import starts
+from rmhb.steady.attempts import Attempt, by_method
+from rmhb.steady.balance import Setting
+from rmhb.steady.search import Found, Tries, first_success, forced, from_history, seeded
+
+
+def idle_tones(problem: Problem, basis: Basis) -> tuple[int, ...]:
+    """Return the fixed tones that neither the equations' phases nor a resonance can drive."""
+    count, reach = len(problem.frequencies), ((problem.degree or 3) + 1) * basis.order
+    if len(basis.winding[0]) < basis.tones and has_resonance(
+        reach, (reach,) * basis.tones, basis.winding
+    ):
+        return ()
+    states = at_rest(problem, 8) + np.linspace(0.1, 0.9, 8)
+    phases = np.outer(np.arange(1, count + 1), np.arange(8) + 0.37)
+    with np.errstate(all="ignore"):
+        before = problem.residual(states, phases)
+        same = [
+            np.array_equal(
+                problem.residual(states, phases + shift[:, None]), before, equal_nan=True
+            )
+            for shift in np.eye(count)
+        ]
+    return tuple(tone for tone in range(count) if same[tone])
+
+
+def search(setting: Setting, zero: Series, given: Tries) -> Found:
+    """Solve with the frequencies fixed. If an idle tone excites itself, it has to move."""
+    idle = idle_tones(setting.problem, zero.basis)
+    loose = Setting(setting.problem, idle)
+    tries = chain(seeded(loose, zero), _in_time(loose, zero))
+    excited = next((attempt for _, attempt in tries if attempt and attempt.succeeded), None)
+    if excited is None:
+        return first_success(chain(given, forced(setting, zero)))
+    values = " and ".join(f"{excited.series.frequencies[tone]:.10g}" for tone in idle)
+    start = Series(zero.basis, excited.series.coefficients, zero.frequencies)
+
+    def pinned() -> Tries:
+        # The free phase makes the Jacobian singular, which regularised steps can bear.
+        yield "free frequency, then fixed", by_method(setting, start, LevenbergMarquardt())
+
+    watched = (
+        (name, a and dataclasses.replace(a, watched=idle)) for name, a in chain(given, pinned())
+    )
+    found = first_success(watched)
+    advice = f"The system oscillates by itself at {values}. Use free frequencies to find that."
+    return found if found.attempt.succeeded else dataclasses.replace(found, advice=advice)
+
+
+def explained(found: Found) -> Found:
+    """Point out the idle tones. Where all tones are idle, rest is a trivial solution."""
+    attempt = found.attempt
+    idle = idle_tones(attempt.balance.setting.problem, attempt.balance.basis)
+    if found.advice or not idle:
+        return found
+    if not attempt.is_root:
+        advice = "A tone that nothing drives has its frequency fixed. Make that frequency free."
+        return dataclasses.replace(found, advice=advice)
+    silent = attempt.balance.silent_tones(attempt.end.point, idle)
+    if len(silent) == attempt.balance.basis.tones:
+        return dataclasses.replace(found, attempt=Attempt(attempt.balance, attempt.end, idle))
+    if silent:
+        advice = f"Nothing drives tone {silent[0] + 1}, and it does not move in this solution."
+        return dataclasses.replace(found, advice=advice)
+    return found
+
+
+def freed(problem: Problem, series: Series, free: tuple[int, ...]) -> tuple[Setting, Series]:
+    """Prepare to refine a root: an idle tone that moves is self-excited, so its frequency is free."""
+    moving = np.abs(series.amplitudes).max(axis=0) > 1e-7 * np.abs(series.coefficients).max()
+    idle = [t for t in idle_tones(problem, series.basis) if series.basis.harmonics[moving, t].any()]
+    if not idle:
+        return Setting(problem, free), series
+    winding = tuple(
+        (*(n * (tone not in idle) for n in row), *(int(tone == other) for other in idle))
+        for tone, row in enumerate(series.basis.winding)
+    )
+    used = [column for column in zip(*winding, strict=True) if any(column)]
+    basis = Basis(series.basis.harmonics, tuple(zip(*used, strict=True)))
+    return Setting(problem, (*idle, *free)), Series(basis, series.coefficients, series.frequencies)
+
+
+def _in_time(loose: Setting, zero: Series) -> Tries:
+    """Watch an autonomous system for motion near the given frequencies."""
+    if len(loose.free) < zero.basis.tones:
+        return
+    guesses = zero.frequencies.tolist()
+    for times, signals in starts.time_histories(loose.problem, guesses):
+        if values := find_frequencies(times, signals, [], guesses):
+            yield from from_history(loose, zero.basis, np.array(values), times, signals)

@@ -1,0 +1,224 @@
+"""Find the distinct roots of the equations from many random starts."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from rmhb import errors
+from rmhb.basis import Order
+from rmhb.errors import InputError, positive, whole
+from rmhb.parallel import Progress, run_jobs
+from rmhb.problem import Array, Problem, fixed_frequencies
+from rmhb.results.series import Series
+from rmhb.results.solution import Solution
+from rmhb.sampling.collocation import Sampling
+from rmhb.sampling.grid import UniformGrid
+from rmhb.sampling.lattice import Lattice
+from rmhb.solvers.arclength import blend
+from rmhb.solvers.batch import iterate_all
+from rmhb.solvers.linear import densified, is_singular
+from rmhb.solvers.methods import Dogleg, Method
+from rmhb.steady.attempts import Attempt, from_start
+from rmhb.steady.balance import Balance, Setting
+from rmhb.steady.report import SINGULAR_GRAM, has_singular_gram, report
+from rmhb.steady.search import Found
+from rmhb.steady.solving import bases
+from rmhb.steady.starts import rest
+
+_SAME_ROOT = 1e-6
+_BATCH = 2_500
+_BATCH_ENTRIES = 2**21
+_MOST_UNKNOWNS = 600
+_FINE_DEGREES = {0: 63, 1: 63, 2: 15}
+
+
+@dataclass(frozen=True, eq=False)
+class Root:
+    """A distinct root, with the share of starts that reached it.
+
+    It is ``physical`` if it carries over to a root of the alias-free equations as the aliasing
+    terms are scaled to zero, and spurious otherwise. ``counterpart`` is that alias-free root.
+    """
+
+    solution: Solution
+    share: float
+    counterpart: Solution | None
+
+    @property
+    def physical(self) -> bool:
+        return self.counterpart is not None
+
+    @property
+    def stable(self) -> bool | None:
+        """The stability of the motion that a physical root stands for; else ``None``."""
+        return None if self.counterpart is None else self.counterpart.stability.stable
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Roots:
+    """What ``roots`` returns.
+
+    Attributes
+    ----------
+    roots
+        The isolated roots, smallest first.
+    failed
+        The share of starts that found no root.
+    continuum
+        The share that found roots which are not isolated, and so cannot be counted.
+    points
+        The coefficients at which each start that found a root ended.
+    """
+
+    roots: tuple[Root, ...]
+    starts: int
+    failed: float
+    continuum: float
+    points: Array
+    message: str
+
+    def __repr__(self) -> str:
+        return f"<Roots: {self.message}>"
+
+
+def roots(
+    problem: Problem,
+    order: Order,
+    *,
+    sampling: Sampling | None = None,
+    starts: int = 1000,
+    seed: int = 0,
+    spread: float = 5.0,
+    truncation: str = "diamond",
+    method: Method | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Roots:
+    """Solve from seeded starts, whose coefficients are uniform in ±``spread``.
+
+    The shares describe the ``method`` (by default ``Dogleg``) as much as the equations. The result
+    is the same with any ``executor``, or with none.
+
+    Examples
+    --------
+    >>> from rmhb import Model
+    >>> f = lambda x, dx, ddx, θ: ddx + 0.1 * dx + x + x**3 - 0.5 * np.cos(θ[0])
+    >>> [root.stable for root in roots(Model(f, [1.8], degree=3), order=1, starts=200).roots]
+    [True, False, True]
+    """
+    setting, zero = prepared(problem, order, truncation, sampling)
+    count = whole("the number of starts", starts, 1, errors.STARTS, "Use several seeds.")
+    random = np.random.default_rng(whole("the seed", seed, 0))
+    points = converged_points(
+        setting, zero, count, positive("the spread", spread), random, method, executor, progress
+    )
+    singular = has_singular_gram(setting.equations(zero.basis, zero.frequencies))
+    found, loose = ([], len(points)) if singular else distinct(setting, zero, points)
+    listed = tuple(
+        Root(_described(attempt), hits / count, counterpart(attempt)) for attempt, hits in found
+    )
+    failed = (count - loose - sum(hits for _, hits in found)) / count
+    spurious = sum(not root.physical for root in listed)
+    message = f"{len(listed)} root(s) from {count:,} starts: {len(listed) - spurious} physical"
+    message += f", {spurious} spurious. {failed:.1%} of the starts failed."
+    if singular:
+        message = f"{SINGULAR_GRAM} {failed:.1%} of the starts failed."
+    elif loose:
+        message += (
+            f" {loose / count:.1%} reached roots that are not isolated, as with a free phase."
+        )
+    size = zero.coefficients.size
+    return Roots(listed, count, failed, loose / count, points[:, :size], message)
+
+
+def prepared(
+    problem: Problem, order: Order, truncation: str, sampling: Sampling | None
+) -> tuple[Setting, Series]:
+    """Return the setting of a problem whose frequencies all have a value, and its zero series."""
+    fixed, guesses = fixed_frequencies(problem), list(problem.free_frequencies)
+    if None in guesses or not (fixed or guesses):
+        raise InputError("every base frequency needs a value or a guess here.")
+    sampling = sampling or fine_lattice(problem)
+    setting = Setting(problem, tuple(range(len(fixed), len(fixed) + len(guesses))), sampling)
+    basis = bases(problem, order, truncation)(len(guesses))
+    return setting, rest(problem, basis, np.array([*fixed, *guesses]))
+
+
+def fine_lattice(problem: Problem) -> Lattice:
+    """Return one lattice for many solves, which cannot each refine their own."""
+    tones = len(problem.frequencies) + len(problem.free_frequencies)
+    return Lattice(_FINE_DEGREES.get(tones) if problem.degree is None else None)
+
+
+def converged_points(
+    setting: Setting,
+    zero: Series,
+    count: int,
+    spread: float,
+    random: np.random.Generator,
+    method: Method | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Array:
+    """Return the unknown vectors at which starts converged. Batches do not depend on the executor."""
+    size = zero.coefficients.size
+    whole("the number of unknowns", size, 1, _MOST_UNKNOWNS, "Search at a lower order.")
+    errors.check_fits(count * size, "the starts", "Use fewer, with several seeds.")
+    nodes = min(setting.equations(zero.basis, zero.frequencies).nodes, _BATCH_ENTRIES)
+    length = int(np.clip(_BATCH_ENTRIES // (size * max(size, nodes)), 1, _BATCH))
+    guesses = np.tile(zero.frequencies[list(setting.free)], (count, 1))
+    points = np.hstack([random.uniform(-spread, spread, (count, size)), guesses])
+    job = partial(_solve_batch, setting, zero, method or Dogleg())
+    batches = [points[start : start + length] for start in range(0, count, length)]
+    return np.concatenate(run_jobs(job, batches, executor, progress))
+
+
+def distinct(
+    setting: Setting, zero: Series, points: Array
+) -> tuple[list[tuple[Attempt, int]], int]:
+    """Return each isolated root with its count, and the count of points on a continuum."""
+    balance = Balance(setting, zero)
+    found, loose, size = [], 0, zero.coefficients.size
+    floor = 1e-6 * np.abs(points[:, :size]).max(initial=0) + 1e-12 * bool(setting.free)
+    while len(points):
+        y = points[0]
+        same = np.abs(points - y).max(axis=1) <= _SAME_ROOT * np.abs(y).max() + 1e-3 * floor
+        points, hits = points[~same], int(same.sum())
+        if is_singular(densified(balance.jacobian(y)), 1e-8):
+            loose += hits
+        elif (attempt := from_start(setting, balance.unpack(y), cautious=True)).succeeded:
+            found.append((attempt, hits))
+    return sorted(found, key=lambda item: np.linalg.norm(item[0].series.coefficients)), loose
+
+
+def _solve_batch(setting: Setting, zero: Series, method: Method, starts: Array) -> Array:
+    balance = Balance(setting, zero)
+    batch = iterate_all(balance, starts, method)
+    points = batch.points[batch.converged]
+    if setting.free:  # one phase for each root, and no trivial ones
+        balance.start = starts[0]
+        moving = [y for y in points if not balance.silent_tones(y, setting.free)]
+        return np.reshape([balance.pack(balance.unpack(y)) for y in moving], (-1, starts.shape[1]))
+    return points
+
+
+def _described(attempt: Attempt) -> Solution:
+    return report(Found(attempt, ("random starts",)))
+
+
+def counterpart(attempt: Attempt) -> Solution | None:
+    """Follow a root of the sampled equations while their aliasing terms fade out."""
+    sampled = attempt.balance
+    if not isinstance(sampled.setting.sampling, UniformGrid):
+        return _described(attempt)
+    setting = sampled.setting.but(sampling=fine_lattice(sampled.setting.problem))
+    exact = Balance(setting, attempt.series, sampled.anchors)
+
+    y = attempt.end.point
+    end = y if exact.is_root(y) else blend(sampled, exact, y)
+    if end is None:
+        return None
+    carried = from_start(setting, exact.unpack(end), cautious=True)
+    return _described(carried) if carried.succeeded else None

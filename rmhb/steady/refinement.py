@@ -1,0 +1,117 @@
+"""Raise the order or the sampling of a root, and measure what that changes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rmhb.basis import Basis
+from rmhb.errors import LimitError
+from rmhb.problem import Array
+from rmhb.results.series import Series
+from rmhb.sampling.lattice import NOMINAL_DEGREE, Lattice
+from rmhb.solvers.arclength import blend
+from rmhb.solvers.linear import densified, invert
+from rmhb.solvers.newton import Functions, newton
+from rmhb.steady.attempts import Attempt, from_start, next_order, odd_part
+from rmhb.steady.balance import Balance, Setting
+
+SAMPLING_TOLERANCE = 1e-11
+_MOST_TRACKED = 500
+_MOST_NODES = 2**19
+_MOST_UNKNOWNS = 24_000
+
+
+def relative_change(new: Series, old: Series) -> float:
+    """Return the largest change of a variable, over the size of the largest variable."""
+    return float(new.distance(old).max() / (np.abs(new.amplitudes).sum(axis=1).max() or 1))
+
+
+def refine_sampling(attempt: Attempt) -> tuple[Attempt, float]:
+    """Double the lattice's degree until the root stops moving. Return it and its last change."""
+    setting, degree, change = attempt.balance.setting, NOMINAL_DEGREE, np.inf
+    while (
+        attempt.balance.equations.nodes * 2**attempt.balance.basis.tones <= _MOST_NODES
+        or change == np.inf
+    ):
+        degree = 2 * degree + 1
+        try:
+            finer = from_start(setting.but(sampling=Lattice(degree)), attempt.series)
+        except LimitError:
+            break
+        change, attempt = float(finer.series.distance(attempt.series).max()), finer
+        size = np.abs(finer.series.coefficients).max()
+        if not finer.succeeded or change <= SAMPLING_TOLERANCE * size:
+            break
+    return attempt, change
+
+
+@np.errstate(all="ignore")
+def truncation_error(setting: Setting, series: Series) -> float:
+    """Estimate max |x − true x| by one Newton step of alias-free equations of higher order."""
+    order = series.basis.order
+    reach = max(setting.problem.time_orders) + (setting.problem.degree or 3)
+    try:
+        wider = series.basis.widened(max(2, order // 4, min(reach - order, 2 * order + 8)))
+        balance = Balance(setting, series.on(wider))
+        if (odd := odd_part(balance)) is not None:
+            balance = Balance(setting, odd)
+        step = invert(balance.jacobian(balance.start))(balance.residual(balance.start))
+    except LimitError:
+        return np.nan
+    return float(balance.unpack(balance.start - step).distance(balance.unpack(balance.start)).max())
+
+
+def higher_orders(setting: Setting, series: Series) -> Iterator[Series]:
+    """Yield the root that the series leads to at ever higher orders, while one is in reach."""
+    basis, misses = series.basis, 0
+    while misses < 3:
+        try:
+            basis = basis.widened(next_order(basis.order) - basis.order)
+            if basis.size * len(series.coefficients) > _MOST_UNKNOWNS:
+                return
+            attempt = _carried_over(setting, series, basis)
+        except LimitError:
+            return
+        if attempt is None:
+            misses += 1
+        else:
+            series, misses = attempt.series, 0
+            yield series
+
+
+def _carried_over(setting: Setting, series: Series, basis: Basis) -> Attempt | None:
+    """Return the root that the series turns into as the new harmonics are coupled to the old.
+
+    Near a fold, Newton's method alone would often land on the neighbouring branch. That shows in
+    the sign of the Jacobian's determinant, and then the coupling is turned up gradually.
+    """
+    start = series.on(basis)
+    balance = Balance(setting, start)
+    if (odd := odd_part(balance, least=0)) is not None:
+        balance = Balance(setting, odd)
+    y: Array | None = newton(balance, balance.start, cautious=True).point
+    if len(balance.start) <= _MOST_TRACKED:
+        uncoupled = _uncoupled(balance, series.basis)
+        before, after = uncoupled.jacobian(balance.start), densified(balance.jacobian(y))
+        with np.errstate(all="ignore"):
+            same_side = np.linalg.slogdet(before).sign * np.linalg.slogdet(after).sign >= 0
+        if not (same_side and balance.is_root(y)):
+            y = blend(uncoupled, balance, balance.start)
+    if y is None:
+        return None
+    attempt = from_start(setting, balance.unpack(y).on(basis), cautious=True)
+    return attempt if attempt.succeeded else None
+
+
+def _uncoupled(balance: Balance, old: Basis) -> Functions:
+    """The old equations for the old unknowns, and linear ones that hold the new at zero."""
+    basis, variables = balance.basis, len(balance.setting.problem.variables)
+    new = np.zeros(len(balance.start), dtype=bool)
+    new[: variables * basis.size] = np.tile(
+        old.locate(basis.harmonics)[0][basis.owners] < 0, variables
+    )
+    holding = densified(balance.jacobian(balance.start)) * np.outer(new, new)
+    return Functions(
+        lambda y: balance.residual(y * ~new) * ~new + holding @ y,
+        lambda y: densified(balance.jacobian(y * ~new)) * np.outer(~new, ~new) + holding,
+    )

@@ -1,0 +1,141 @@
+"""The order in which ways to a root are tried."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmhb.basis import Basis
+from rmhb.dynamics.spectra import find_frequencies, fit_series
+from rmhb.problem import Array, fixed_frequencies
+from rmhb.results.series import Series
+from rmhb.steady import starts
+from rmhb.steady.attempts import Attempt, along_homotopy, from_start, order_by_order
+from rmhb.steady.balance import Setting
+
+Tries = Iterator[tuple[str, Attempt | None]]
+_NEAR_GUESS = 0.25
+
+
+@dataclass(frozen=True)
+class Found:
+    """The attempt to report, and the ways that were tried, the successful one last."""
+
+    attempt: Attempt
+    route: tuple[str, ...]
+    advice: str = ""
+
+
+def first_success(tries: Tries) -> Found:
+    """Return the first attempt that succeeds, or else the most telling failure."""
+    route: list[str] = []
+    failures = []
+    for name, attempt in tries:
+        route += [name] * (name not in route[-1:])
+        if attempt is not None:
+            if attempt.succeeded:
+                return Found(attempt, tuple(route))
+            failures.append(attempt)
+    closest = min(failures, key=_distance_from_success)
+    return Found(closest, tuple(route))
+
+
+def _distance_from_success(attempt: Attempt) -> tuple[bool, float]:
+    if attempt.is_root:
+        return False, len(attempt.silent)
+    return True, np.nan_to_num(attempt.end.history[-1], nan=np.inf)
+
+
+def from_given(setting: Setting, guess: Series) -> Tries:
+    """Try from a guess."""
+    yield "guess", from_start(setting, guess)
+    yield "guess, order by order", order_by_order(setting, guess, guess.basis)
+    yield "homotopy from the guess", along_homotopy(setting, guess)
+
+
+def forced(setting: Setting, zero: Series) -> Tries:
+    """Try with all frequencies known."""
+    basis, linear = zero.basis, starts.linear_response(setting, zero)
+    if setting.problem.degree == 1:
+        yield "linear response", from_start(setting, linear)
+        return
+    # Find the way on the few harmonics that the forcing reaches, where steps are cheap.
+    low = starts.forced_basis(setting.problem, basis)
+    for name, attempt in _from_linear(setting, linear.on(low)):
+        if attempt is not None and attempt.succeeded and low.size < basis.size:
+            yield (
+                f"{name}, order by order",
+                order_by_order(setting, attempt.series, basis, low.order + 2),
+            )
+            break
+        yield name, attempt if low.size == basis.size else None
+    yield "linear response", from_start(setting, linear)
+    yield "forcing homotopy", along_homotopy(setting, zero)
+    for times, signals in starts.time_histories(setting.problem, zero.frequencies.tolist()):
+        yield from from_history(setting, basis, zero.frequencies, times, signals)
+    for start in starts.scattered(zero):
+        yield "random starts", from_start(setting, start)
+
+
+def _from_linear(setting: Setting, linear: Series) -> Tries:
+    first = from_start(setting, linear)
+    yield "linear response", first
+    # Newton's method stalls where a branch has ended in a fold; the other branch is in antiphase.
+    yield (
+        "opposite phase",
+        from_start(setting, first.series.shifted(np.full(linear.basis.tones, np.pi))),
+    )
+    zero = starts.rest(setting.problem, linear.basis, linear.frequencies)
+    yield "forcing homotopy", along_homotopy(setting, zero)
+    for start in starts.scattered(zero):
+        yield "random starts", from_start(setting, start)
+
+
+def from_history(
+    setting: Setting, basis: Basis, frequencies: Array, times: Array, signals: Array
+) -> Tries:
+    """Try from a fit to a time history."""
+    fitted = fit_series(times, signals, starts.fitting_basis(basis), frequencies)
+    yield "time integration", order_by_order(setting, fitted, basis, fitted.basis.order)
+
+
+def seeded(setting: Setting, zero: Series) -> Tries:
+    """Try small oscillations at the guessed frequencies."""
+    background = starts.linear_response(setting, zero)
+    for start in starts.seeded_oscillations(setting, background):
+        if np.abs(np.log(start.frequencies / zero.frequencies)).max() < _NEAR_GUESS:
+            yield "seeded oscillation", order_by_order(setting, start, zero.basis, lowest=3)
+            return
+
+
+def self_excited(
+    setting: Setting, guesses: Sequence[float | None] | None, basis_for: Callable[[int], Basis]
+) -> Tries:
+    """Try with free frequencies. Without ``guesses``, their number is unknown too."""
+    problem = setting.problem
+    fixed = fixed_frequencies(problem)
+    known = [guess for guess in guesses or () if guess is not None]
+
+    def prepared(values: Sequence[float]) -> tuple[Setting, Series]:
+        free = tuple(range(len(fixed), len(fixed) + len(values)))
+        zero = starts.rest(problem, basis_for(len(values)), np.array([*fixed, *values]))
+        return setting.but(free=free), zero
+
+    if guesses and len(known) == len(guesses):
+        yield from seeded(*prepared(known))
+    elif not fixed and sum(problem.derivative_orders) == 2:  # a plane holds one tone at most
+        yield from seeded(*prepared(starts.natural_frequencies(problem)[:1] * len(guesses or [1])))
+    for times, signals in starts.time_histories(problem, [*fixed, *known]):
+        if values := find_frequencies(times, signals, fixed, guesses):
+            freed, zero = prepared(values)
+            yield from from_history(freed, zero.basis, zero.frequencies, times, signals)
+    # What is left finds unstable cycles, or shows that only the trivial solution is there.
+    natural = starts.natural_frequencies(problem)
+    freed, zero = prepared(
+        [g or natural[i % len(natural)] for i, g in enumerate(guesses or [None])]
+    )
+    background = starts.linear_response(freed, zero)
+    for start in starts.seeded_oscillations(freed, background):
+        yield "seeded oscillation", order_by_order(freed, start, zero.basis, lowest=3)
+    still = from_start(freed.but(free=()), background)
+    yield "linear response", from_start(freed, still.series, iterations=0)

@@ -1,0 +1,179 @@
+"""Starting points: a user's guess, the linear response, a seeded oscillation, a time history."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from rmhb.basis import Basis, basis_of, harmonic_array
+from rmhb.dynamics.integration import Flow, IntegrationError
+from rmhb.errors import InputError
+from rmhb.problem import Array, Problem, at_rest
+from rmhb.results.series import Series
+from rmhb.solvers.linear import densified, invert
+from rmhb.solvers.newton import Functions, newton
+from rmhb.steady.balance import Balance, Setting, fundamental
+
+_SEED_AMPLITUDES = (1.0, 0.1, 10.0, 0.01, 100.0)
+_NUDGE = 0.1
+_PERIODS = (40, 160, 640)
+_SAMPLES_PER_PERIOD = 48
+_MOST_SAMPLES = 2**15
+_EVALUATIONS = 200_000
+
+
+def rest(problem: Problem, basis: Basis, frequencies: Array) -> Series:
+    """Return the zero series."""
+    return Series(basis, np.zeros((len(problem.variables), basis.size)), frequencies)
+
+
+def first_point(setting: Setting, zero: Series, guess: Any) -> Series:
+    """Return the user's guess, or else the linear response."""
+    if guess is None:
+        return linear_response(setting, zero)
+    return _from_guess(guess, setting.problem, zero.basis, zero.frequencies)
+
+
+def _from_guess(guess: Any, problem: Problem, basis: Basis, frequencies: Array) -> Series:
+    """Read a solution, a mapping from ``([variable,] harmonic, part)``, or an unknown vector."""
+    series = rest(problem, basis, frequencies)
+    names = list(problem.variables)
+    if hasattr(guess, "_series"):
+        given = guess._series
+        if set(guess.variables) != set(names) or given.basis.tones > basis.tones:
+            raise InputError(
+                f"the guess has the variables {', '.join(guess.variables)} and "
+                f"{given.basis.tones} tone(s); the problem has {', '.join(names)} and {basis.tones}."
+            )
+        harmonics = np.pad(given.basis.harmonics, [(0, 0), (0, basis.tones - given.basis.tones)])
+        amplitudes = given.amplitudes[[guess.variables.index(name) for name in names]]
+        series.coefficients[:] = basis.gather(amplitudes, harmonics)
+    elif isinstance(guess, Mapping):
+        for key, value in guess.items():
+            *name, harmonic, part = key if isinstance(key, tuple) and len(key) > 1 else (key, "")
+            if part not in ("cos", "sin") or not set(name) <= set(names):
+                raise InputError(f"a guess's key is like ('x', (1, 0), 'cos'), not {key!r}.")
+            harmonics = harmonic_array([harmonic], basis.tones)
+            if basis.locate(harmonics)[0][0] < 0:
+                raise InputError(f"the guess names harmonic {harmonic}, which is not retained.")
+            amplitude = np.array([value * (1 if part == "cos" else -1j)], dtype=complex)
+            series.coefficients[names.index(*name or names[:1])] += basis.gather(
+                amplitude, harmonics
+            )
+    elif np.size(guess) == series.coefficients.size:
+        series.coefficients[:] = np.reshape(guess, series.coefficients.shape)
+    else:
+        raise InputError(f"the guess has {np.size(guess)} numbers, not {series.coefficients.size}.")
+    if not np.isfinite(series.coefficients).all():
+        raise InputError("the guess holds a number that is not finite.")
+    return series
+
+
+def forced_basis(problem: Problem, basis: Basis) -> Basis:
+    """Return the part of a basis up to the order of the forcing."""
+    return basis.up_to(max(problem.time_orders[0], 1, int(basis.orders.min())))
+
+
+@np.errstate(all="ignore")
+def linear_response(setting: Setting, zero: Series) -> Series:
+    """Return the response of the equations linearised at rest, or at 1 if they fail at rest."""
+    low = forced_basis(setting.problem, zero.basis)
+    balance = Balance(setting.but(free=()), zero.on(low))
+    y = balance.start
+    if not np.isfinite(balance.residual(y)).all() and low.has_mean:
+        y[:: low.size] = 1
+    response = y - invert(balance.jacobian(y))(balance.residual(y))
+    usable = np.isfinite(balance.residual(response)).all()
+    return balance.unpack(response if usable else y).on(zero.basis)
+
+
+def scattered(zero: Series, count: int = 6) -> Iterator[Series]:
+    """Yield seeded random starts of several sizes, for equations that are singular at rest."""
+    random = np.random.default_rng(0)
+    fading = 10.0 ** -np.maximum(zero.basis.orders[zero.basis.owners] - 1, 0)
+    for index in range(count):
+        noise = random.normal(size=zero.coefficients.shape) * fading
+        yield Series(zero.basis, _SEED_AMPLITUDES[index % 3] * noise, zero.frequencies)
+
+
+def seeded_oscillations(setting: Setting, background: Series) -> Iterator[Series]:
+    """Yield first-order roots in which every free tone moves.
+
+    Each tone starts in the mode that the linear part resists least. The residual is divided by the
+    tones' amplitudes, which removes the trivial root that Newton's method would slide to.
+    """
+    basis = background.basis.up_to(1)
+    start = background.on(basis)
+    linear = Balance(setting.but(free=()), start)
+    with np.errstate(all="ignore"):
+        jacobian = np.nan_to_num(densified(linear.jacobian(linear.start)))
+    modes = np.zeros(start.coefficients.size)
+    for tone in setting.free:
+        cosines = np.arange(0, len(modes), basis.size) + fundamental(basis, tone)
+        places = np.concatenate([cosines, cosines + 1])
+        modes[places] = np.linalg.svd(jacobian[np.ix_(places, places)])[2][-1]
+    for amplitude in _SEED_AMPLITUDES:
+        coefficients = start.coefficients + amplitude * modes.reshape(-1, basis.size)
+        balance = Balance(setting, Series(basis, coefficients, start.frequencies))
+        y = newton(_deflated(balance), balance.start).point
+        if balance.is_root(y) and not balance.silent_tones(y, setting.free):
+            yield balance.unpack(y)
+
+
+def _deflated(balance: Balance) -> Functions:
+    def residual(y: Array) -> Array:
+        return balance.residual(y) / y[balance.anchors].prod()
+
+    def jacobian(y: Array) -> Array:
+        matrix = densified(balance.jacobian(y)) / y[balance.anchors].prod()
+        matrix[:, balance.anchors] -= np.outer(residual(y), 1 / y[balance.anchors])
+        return matrix
+
+    return Functions(residual, jacobian)
+
+
+def time_histories(problem: Problem, known: Sequence[float]) -> Iterator[tuple[Array, Array]]:
+    """Yield times and signals of ever later and longer stretches of one motion."""
+    try:
+        flow = Flow(problem, _EVALUATIONS)
+        states = _nudged(problem)
+        rates = list(known) or natural_frequencies(problem)
+        period, now, spread = 2 * np.pi / min(rates), 0.0, np.inf
+        for periods in _PERIODS:
+            count = min(_MOST_SAMPLES, int(periods * _SAMPLES_PER_PERIOD * max(rates) / min(rates)))
+            times = now + periods * period * (0.5 + np.arange(1, count + 1) / count)
+            history = flow.run(states, now, times, 1e-7, "LSODA")
+            states, now = history[..., -1], times[-1]
+            yield times, history[0]
+            earlier, spread = spread, history[0].std(axis=1).max()
+            if not abs(spread - earlier) > 0.02 * spread + 1e-6 * _NUDGE:
+                return  # the motion has settled, so more of it would tell nothing new
+    except IntegrationError:
+        return
+
+
+def fitting_basis(basis: Basis) -> Basis:
+    """Return the part of a basis that a short record can resolve."""
+    limit = (40, 5, 3)[min(basis.tones, 3) - 1]
+    return basis if basis.order <= limit else basis_of(limit, basis.winding)
+
+
+def natural_frequencies(problem: Problem) -> list[float]:
+    """Return the frequencies of small motions near rest, the least damped first."""
+    phases = np.zeros((len(problem.frequencies), 1))
+    try:
+        with np.errstate(all="ignore"):
+            matrix = Flow(problem).tangent_matrices(_nudged(problem)[..., None], phases)[0]
+    except IntegrationError:
+        return [1.0]
+    roots = np.sort_complex(np.linalg.eigvals(np.nan_to_num(matrix)))[::-1]
+    sizes = np.abs(roots[np.abs(roots) > 1e-12])
+    typical = float(np.exp(np.log(sizes).mean())) if len(sizes) else 1.0
+    return np.abs(roots[roots.imag > 0]).tolist() or [typical]
+
+
+def _nudged(problem: Problem) -> Array:
+    """Return a state near rest in which no two variables are alike."""
+    states = at_rest(problem)
+    states[0] = _NUDGE * (1 + np.arange(states.shape[1]) / (7 * states.shape[1]))
+    return states
