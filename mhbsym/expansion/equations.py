@@ -1,5 +1,6 @@
 """Exact polynomials in the Fourier coefficients, one for each equation, harmonic and part."""
 
+import operator
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +15,7 @@ from mhbsym.expansion.labels import Row, Unknown, harmonic_text, waves_of
 from mhbsym.expansion.numeric import NumericEquations
 from mhbsym.expansion.tables import Block
 from mhbsym.model.form import Form
-from mhbsym.model.terms import Harmonic
+from mhbsym.model.terms import Harmonic, canonical
 from mhbsym.printing.latex import equations_latex
 from mhbsym.printing.text import equations_text
 
@@ -97,13 +98,11 @@ class Equations:
         wanted = read_harmonic(harmonic, len(self.frequencies))
         if part not in ("cos", "sin"):
             raise InputError(f"a part is 'cos' or 'sin', not {part!r}.")
-        place = np.array(wanted, dtype=object) @ np.array(self._harmonics.winding, dtype=object)
-        if part == "sin" and not place.any():
+        harmonic, sign = self._locate(wanted)
+        if part == "sin" and not any(harmonic):
             return sympy.S.Zero
-        for sign in (1, -1):
-            index = self._row_index.get((equation, tuple(sign * place), part))
-            if index is not None:
-                return self._expression(index) * (sign if part == "sin" else 1)
+        if (index := self._row_index.get(Row(equation, harmonic, part))) is not None:
+            return self._expression(index) * (sign if part == "sin" else 1)
         raise InputError(
             f"equation {equation} has no row for harmonic {harmonic_text(wanted)}. "
             "Rows above the truncation need all_harmonics=True."
@@ -116,6 +115,15 @@ class Equations:
     def latex(self) -> str:
         """Return every row as LaTeX, in an ``align*`` environment."""
         return equations_latex(self)
+
+    def code(self, language: str, name: str = "mhb") -> str:
+        """Return a stand-alone residual and Jacobian in ``"python"``, ``"c"`` or ``"matlab"``.
+
+        ``name`` is the MATLAB function's name, and the prefix of the C functions.
+        """
+        from mhbsym.export.source import source_code
+
+        return source_code(self, language, name)
 
     def compile(self) -> NumericEquations:
         """Return an object with fast NumPy ``residual(x)`` and ``jacobian(x)`` methods."""
@@ -135,11 +143,23 @@ class Equations:
         return self.latex() if self.monomial_count <= _TERMS_SHOWN else None
 
     @cached_property
-    def _row_index(self) -> dict[tuple[int, tuple[int, ...], str], int]:
-        places = np.array([row.harmonic for row in self.rows], dtype=object)
-        places = places @ np.array(self._harmonics.winding, dtype=object)
-        pairs = enumerate(zip(self.rows, places, strict=True))
-        return {(row.equation, tuple(place), row.part): index for index, (row, place) in pairs}
+    def _row_index(self) -> dict[Row, int]:
+        return {row: index for index, row in enumerate(self.rows)}
+
+    @cached_property
+    def _harmonic_at(self) -> dict[tuple[int, ...], Harmonic]:
+        return {self._place(row.harmonic): row.harmonic for row in self.rows}
+
+    def _place(self, harmonic: Harmonic) -> tuple[int, ...]:
+        columns = zip(*self._harmonics.winding, strict=True)
+        return tuple(sum(map(operator.mul, harmonic, column)) for column in columns)
+
+    def _locate(self, harmonic: Harmonic) -> tuple[Harmonic, int]:
+        """Return the listed harmonic with the same frequency, and the sign between the two."""
+        for sign in (1, -1):
+            if listed := self._harmonic_at.get(tuple(sign * n for n in self._place(harmonic))):
+                return listed, sign
+        return canonical(harmonic)
 
     def _terms(self, index: int) -> Iterator[tuple[int, int, sympy.Expr, list[int]]]:
         """Yield numerator, denominator, scale and factors for each term of a row."""

@@ -27,6 +27,7 @@ class Form:
     slots: Mapping[sympy.Symbol, Slot]
     frequencies: tuple[sympy.Expr, ...]
     shape: Shape
+    values: Mapping[sympy.Symbol, sympy.Expr]
 
     @property
     def phases(self) -> list[sympy.Symbol]:
@@ -130,7 +131,7 @@ def form_of(
             raise type(error)(f"in {shortened(reading.text)}: {error}") from None
     present = set().union(*(residual.free_symbols for residual in residuals))
     slots = {symbol: slot for symbol, slot in slots.items() if symbol in present}
-    return Form(tuple(residuals), tuple(variables), slots, tuple(base), widest(shapes))
+    return Form(tuple(residuals), tuple(variables), slots, tuple(base), widest(shapes), values)
 
 
 def check_tones(count: int) -> None:

@@ -62,7 +62,7 @@ def equations_latex(equations: "Equations") -> str:
 
 
 def system_latex(form: Form) -> str:
-    """Return a system's residuals, each set to zero, for math mode."""
+    """Return a system's equations for math mode, with the forcing on the right."""
     names = {symbol: name_latex(symbol.name) for symbol in form.symbols}
     for symbol, (index, order) in form.slots.items():
         name = name_latex(form.variables[index])
@@ -70,10 +70,37 @@ def system_latex(form: Form) -> str:
         names[symbol] = dotted if order else name
     time = sympy.Symbol("t")
     times = {phase: w * time for phase, w in zip(form.phases, form.frequencies, strict=True)}
-    rows = [
-        sympy.latex(row.xreplace(times), symbol_names=names) + " &= 0" for row in form.residuals
-    ]
+    rows = []
+    for residual in form.residuals:
+        forcing, rest = residual.as_independent(*form.slots, as_Add=True)
+        terms = sorted(sympy.Add.make_args(rest), key=lambda term: _place_in_equation(term, form))
+        waves = sorted(
+            sympy.Add.make_args(-forcing),
+            key=lambda term: sorted(map(str, term.free_symbols & times.keys())),
+        )
+        sides = (
+            _sum_latex([term.xreplace(times) for term in side], names) for side in (terms, waves)
+        )
+        rows.append(" &= ".join(sides))
     return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"
+
+
+def _place_in_equation(term: sympy.Expr, form: Form) -> tuple[object, ...]:
+    """Terms run by falling derivative, the linear ones first."""
+    slots = [form.slots[symbol] for symbol in term.free_symbols & form.slots.keys()]
+    is_linear = term.as_independent(*form.slots, as_Add=False)[1].is_Symbol
+    return -max((order for _, order in slots), default=0), not is_linear, sorted(slots), str(term)
+
+
+def _sum_latex(terms: list[sympy.Expr], names: dict[sympy.Symbol, str]) -> str:
+    """Typeset terms in the given order, with short decimals as they were probably typed."""
+    texts = []
+    for term in terms:
+        short = [n for n in term.atoms(sympy.Rational) if n.q > 1 and 10**6 % n.q == 0]
+        roots = {power.exp for power in term.atoms(sympy.Pow)}
+        decimals = {n: sympy.Float(n) for n in short if n not in roots}
+        texts.append(sympy.latex(term.xreplace(decimals), symbol_names=names))
+    return " + ".join(texts).replace("+ -", "-")
 
 
 def _word(word: str) -> str:

@@ -49,8 +49,17 @@ class Notation(ABC):
 
     def terms(self, equations: "Equations", index: int) -> Iterator[str]:
         """Yield the terms of a row, each but the first with its sign."""
+        return self.spell(equations._terms(index))
+
+    def add_name(self, name: str) -> int:
+        """Add an unknown by its spelling, and return its index."""
+        self._names.append(name)
+        return len(self._names) - 1
+
+    def spell(self, terms: Iterable[tuple[int, int, sympy.Expr, list[int]]]) -> Iterator[str]:
+        """Yield terms given as numerator, denominator, scale and the indices of their factors."""
         plus, minus = "", "-"
-        for numerator, denominator, scale, factors in equations._terms(index):
+        for numerator, denominator, scale, factors in terms:
             common = math.gcd(numerator, denominator)
             above, below = abs(numerator) // common, denominator // common
             number = str(above) if below == 1 else self.fraction(above, below)

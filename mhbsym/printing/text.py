@@ -2,11 +2,13 @@
 
 import builtins
 import keyword
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import sympy
 from sympy.printing.str import StrPrinter
 
+from mhbsym.expansion.harmonics import Resonance
 from mhbsym.expansion.labels import Unknown, harmonic_text
 from mhbsym.printing.notation import Notation, row_label, wrapped
 
@@ -77,13 +79,24 @@ def header(equations: "Equations") -> list[str]:
     """Say what was expanded, in which frequencies, and which harmonics were merged."""
     frequencies = ", ".join(map(str, equations.frequencies))
     lines = [*equations.source, f"Base frequencies: {frequencies}"]
+    if values := equations._form.values:
+        lines.append(
+            "Parameters: " + ", ".join(f"{name} = {value}" for name, value in values.items())
+        )
     if equations._is_balance:
         lines.append("Each R is a Fourier coefficient of left side minus right side; solve R = 0.")
-    if resonances := equations.resonances:
-        pairs = [" = ".join(map(harmonic_text, pair)) for pair in resonances[:_RESONANCES_SHOWN]]
-        more = len(resonances) - len(pairs)
-        lines.append(f"Resonances, merged: {', '.join(pairs)}" + f" and {more} more" * (more > 0))
+    if note := resonance_note(equations.resonances):
+        lines.append(note)
     return lines
+
+
+def resonance_note(resonances: Sequence[Resonance]) -> str:
+    """Name the first few merged harmonics; "" if there are none."""
+    pairs = [" = ".join(map(harmonic_text, pair)) for pair in resonances[:_RESONANCES_SHOWN]]
+    more = len(resonances) - len(pairs)
+    return f"Resonances, merged: {', '.join(pairs)}" * bool(pairs) + f" and {more} more" * (
+        more > 0
+    )
 
 
 def _factor(text: str, value: sympy.Expr) -> str:

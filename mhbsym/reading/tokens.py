@@ -38,7 +38,8 @@ class Statement:
         origins, typed = self.plain.origins, self.plain.source.text
         end = self.tokens[-1].end_pos or 0
         stop = origins[end] if end < len(origins) else len(typed)
-        return " ".join(typed[origins[self.tokens[0].start_pos or 0] : stop].split())
+        written = typed[origins[self.tokens[0].start_pos or 0] : stop]
+        return " ".join(re.sub("#.*", "", written).split())
 
 
 @cache

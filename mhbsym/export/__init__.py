@@ -1,0 +1,1 @@
+"""Exact equations as stand-alone Python, C or MATLAB."""

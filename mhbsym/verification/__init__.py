@@ -1,0 +1,1 @@
+"""Check Fourier coefficients that somebody wrote down."""
