@@ -1,0 +1,34 @@
+"""Compare exact and sampled harmonic balance equations, and show where they differ."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from comparisons.comparison import Comparison, compare
+    from comparisons.engine import exact_engine
+    from comparisons.explorer.page import explore
+    from comparisons.output.tables import format_table
+    from comparisons.sweeping import Sweep, sweep
+
+__all__ = ["Comparison", "Sweep", "compare", "exact_engine", "explore", "format_table", "sweep"]
+
+# Names load on first use, so that `mhb --help` imports no numerical library.
+_HOMES = {
+    "Comparison": "comparison",
+    "Sweep": "sweeping",
+    "compare": "comparison",
+    "exact_engine": "engine",
+    "explore": "explorer.page",
+    "format_table": "output.tables",
+    "sweep": "sweeping",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

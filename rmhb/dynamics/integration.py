@@ -30,6 +30,14 @@ class Trajectory:
         """Return the history of a variable, or of a derivative such as ``"x'"``."""
         return self.states[_slot(name, self.variables, len(self.states))]
 
+    def peak(self, name: str) -> float:
+        """Return the largest magnitude, from parabolas through equally spaced samples."""
+        x = np.abs(self[name])
+        left, middle, right = x[:-2], x[1:-1], x[2:]
+        crest = (middle > left) & (middle >= right)
+        lift = (right - left)[crest] ** 2 / (8 * (2 * middle - left - right)[crest])
+        return float((middle[crest] + lift).max(initial=x.max()))
+
 
 def integrate(
     problem: Problem,

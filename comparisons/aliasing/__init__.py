@@ -1,0 +1,1 @@
+"""Predict, in closed form, what sampling does to each harmonic."""

@@ -1,0 +1,34 @@
+"""The ``mhb`` command. Numerical libraries load inside the commands, so that help is quick."""
+
+import typer
+
+from comparisons.cli import aliasing, exact, steady, teaching
+from comparisons.cli.options import with_option_groups
+from comparisons.cli.running import run
+
+app = typer.Typer(
+    help="Exact and sampled multi-frequency harmonic balance.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    exact.expand,
+    exact.derive,
+    exact.verify,
+    aliasing.compare,
+    aliasing.sweep,
+    steady.solve,
+    steady.roots,
+    steady.response,
+    teaching.explore,
+    teaching.worksheet,
+):
+    app.command()(with_option_groups(command))
+
+
+def main() -> None:
+    """Run ``mhb``."""
+    run(app)

@@ -1,0 +1,6 @@
+"""``python -m comparisons.cli`` is ``mhb``."""
+
+from comparisons.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,171 @@
+"""Options that several commands share, in groups that know how to read themselves."""
+
+import dataclasses
+import functools
+import inspect
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from comparisons.cli.running import UsageError
+
+if TYPE_CHECKING:
+    from mhbsym import System
+    from rmhb import UniformGrid
+
+Jobs = Annotated[int, Option(min=1, max=256, metavar="N", help="Share the work among N processes.")]
+Shown = Annotated[int, Option("--show", min=0, metavar="N", help="Rows of text output; 0 for all.")]
+Tones = Annotated[int, Option(metavar="D", help="The number of base frequencies.")]
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Let a command take dataclasses, whose fields Typer sees as separate options."""
+    parameters = inspect.signature(command).parameters.values()
+    groups = {p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    flat = [
+        member.replace(kind=member.KEYWORD_ONLY)
+        for parameter in parameters
+        for member in fields.get(parameter.name, {"": parameter}).values()
+    ]
+
+    @functools.wraps(command)
+    def flattened(**values: Any) -> None:
+        built = {n: g(**{key: values.pop(key) for key in fields[n]}) for n, g in groups.items()}
+        command(**built, **values)
+
+    flattened.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    flattened.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return flattened
+
+
+def assignments(items: list[str] | None, option: str) -> dict[str, str]:
+    """Read ``NAME=VALUE`` items."""
+    pairs: dict[str, str] = {}
+    for item in items or []:
+        name, _, value = (part.strip() for part in item.partition("="))
+        if not (name and value):
+            raise UsageError(f"{option} takes NAME=VALUE, not {item!r}.")
+        if pairs.setdefault(name, value) != value:
+            raise UsageError(f"{option} gives {name} twice.")
+    return pairs
+
+
+@dataclass(frozen=True, kw_only=True)
+class Names:
+    """Values and roles of the names in an equation."""
+
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter. Repeatable.")
+    ] = None
+    frequency: Annotated[
+        list[str] | None, Option(metavar="W", help="A fixed base frequency. Repeatable.")
+    ] = None
+    variable: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A variable, where unclear. Repeatable.")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        given = {
+            "parameters": assignments(self.settings, "--set"),
+            "frequencies": self.frequency,
+            "variables": self.variable,
+        }
+        return {key: value for key, value in given.items() if value}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem(Names):
+    """The equations."""
+
+    problem: Annotated[
+        str, Argument(metavar="PROBLEM", help="Equations joined by ';', or a TOML file.")
+    ]
+    free_frequency: Annotated[
+        list[str] | None,
+        Option(metavar="GUESS", help="An unknown base frequency; 'auto' for no guess. Repeatable."),
+    ] = None
+    title: Annotated[str | None, Option(metavar="TEXT", help="A name for plots and pages.")] = None
+
+    def system(self, **defaults: Any) -> "System":
+        """Read the problem. ``defaults`` are values for parameters, on top of ``--set``."""
+        from mhbsym import System
+
+        keywords = self.keywords()
+        keywords["parameters"] = {**keywords.get("parameters", {}), **defaults}
+        if self.free_frequency:
+            keywords["free_frequencies"] = self.free_frequency
+        if self.title is not None:
+            keywords["title"] = self.title
+        named_like_file = (
+            self.problem.lower().endswith((".toml", ".txt")) and "=" not in self.problem
+        )
+        is_file = named_like_file or os.path.isfile(self.problem)
+        system = (System.from_file if is_file else System)(self.problem, **keywords)
+        system.check_parameters(keywords["parameters"])
+        return system
+
+
+@dataclass(frozen=True, kw_only=True)
+class Truncation:
+    """The retained harmonics."""
+
+    order: Annotated[int | None, Option(metavar="P", help="The truncation order.")] = None
+    truncation: Annotated[
+        Literal["diamond", "box"], Option(help="Keep |k|₁ ≤ P, or every |kᵢ| ≤ P.")
+    ] = "diamond"
+    harmonics: Annotated[
+        str | None, Option(metavar="LIST", help="In place of an order, as in '0,0; 1,0; -2,1'.")
+    ] = None
+
+    def keywords(self, optional: bool = False) -> dict[str, Any]:
+        order: Any = self.order
+        if self.harmonics is not None and order is None:
+            try:
+                order = [
+                    tuple(map(int, k.strip(" ()").split(","))) for k in self.harmonics.split(";")
+                ]
+            except ValueError:
+                raise UsageError("--harmonics takes whole numbers, as in '1,0; -2,1'.") from None
+        elif self.harmonics is not None or (order is None and not optional):
+            raise UsageError("give either --order P or --harmonics LIST.")
+        return {"order": order, "truncation": self.truncation}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sampling:
+    """The paper's uniform time grid."""
+
+    nodes: Annotated[
+        str | None, Option(metavar="M", help="Sample at t = iT/M, as the paper does.")
+    ] = None
+    period: Annotated[
+        str | None, Option(metavar="T", help="By default the common period, or else M.")
+    ] = None
+    exact_linear: Annotated[
+        bool, Option("--exact-linear", help="Do not sample the linear terms.")
+    ] = False
+    exact_forcing: Annotated[bool, Option("--exact-forcing", help="Do not sample the forcing.")] = (
+        False
+    )
+
+    def exactness(self) -> dict[str, Any]:
+        return {"exact_linear": self.exact_linear, "exact_forcing": self.exact_forcing}
+
+    def required_nodes(self) -> str:
+        if self.nodes is None:
+            raise UsageError("--nodes is missing.")
+        return self.nodes
+
+    def grid(self) -> "UniformGrid | None":
+        from comparisons.aliasing.kernel import read_grid
+        from rmhb import UniformGrid
+
+        if self.nodes is None and self == Sampling():
+            return None
+        exact = read_grid(self.required_nodes(), self.period, None)
+        period = None if self.period is None else float(exact.period)
+        return UniformGrid(exact.nodes, period, **self.exactness())

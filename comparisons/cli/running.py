@@ -1,0 +1,106 @@
+"""Run a command: report bad input plainly, show progress, and share out work."""
+
+import io
+import os
+import re
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+import typer
+
+NOT_FOUND, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_QUIET_SECONDS = 2.0
+_LOG_SECONDS = 10.0
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class UsageError(ValueError):
+    """The options do not fit together."""
+
+
+def run(app: typer.Typer) -> None:
+    """Run an application on the command line's arguments."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # An equation may start with a minus sign; a space keeps it from looking like an option.
+    arguments = [f" {a}" if re.match(r"-(?![-oh]).*[=^'*(³²]", a) else a for a in sys.argv[1:]]
+    try:
+        app(arguments)
+    except MemoryError:
+        _fail("there is not enough memory for this. Lower the order or the number of nodes.")
+    except ValueError as error:
+        from mhbsym import InputError
+        from rmhb import InputError as SamplingError
+
+        if not isinstance(error, UsageError | InputError | SamplingError):
+            raise
+        _fail(str(error))
+
+
+def warn(*messages: str) -> None:
+    """Print warnings to standard error."""
+    for message in messages:
+        print(f"warning: {message}", file=sys.stderr)
+
+
+@contextmanager
+def working(task: str) -> Iterator[Callable[[int, int], None]]:
+    """Show on standard error that long work goes on. Yields a function of (done, total)."""
+    finished, counts = threading.Event(), [0, 0]
+
+    def update(done: int, total: int) -> None:
+        counts[:] = done, total
+
+    def status(began: float) -> str:
+        done, total = counts
+        share = f"{done / total:.0%}, " if total else f"{done:,} so far, " if done else ""
+        return f"{task}: {share}{time.monotonic() - began:.0f} s"
+
+    def watch(began: float) -> None:
+        if finished.wait(_QUIET_SECONDS):
+            return
+        if sys.stderr.isatty():
+            from rich.console import Console
+
+            with Console(stderr=True, markup=False).status(status(began)) as spinner:
+                while not finished.wait(0.2):
+                    spinner.update(status(began))
+            return
+        print(status(began), file=sys.stderr, flush=True)
+        while not finished.wait(_LOG_SECONDS):
+            print(status(began), file=sys.stderr, flush=True)
+
+    watcher = threading.Thread(target=watch, args=(time.monotonic(),), daemon=True)
+    watcher.start()
+    try:
+        yield update
+    finally:
+        finished.set()
+        watcher.join()
+
+
+@contextmanager
+def workers(jobs: int) -> Iterator[Executor | None]:
+    """Yield a pool of processes, or ``None`` for one job."""
+    if jobs == 1:
+        yield None
+        return
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    for name in _THREADS:
+        os.environ.setdefault(name, "1")
+    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
+        yield pool
+
+
+def _fail(message: str) -> None:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(BAD_INPUT)

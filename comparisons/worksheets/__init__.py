@@ -1,0 +1,1 @@
+"""Seeded homework, with answers from the engines."""
