@@ -73,7 +73,7 @@ def verification_result(report: Verification) -> Result:
                 c.label,
                 c.verdict,
                 c.diagnosis,
-                "" if c.correct else Formula("", c._expected_latex),
+                "" if c.correct else Formula("", c.expected_latex),
             )
             for c in report.claims
         ]

@@ -158,7 +158,7 @@ class _Checker:
             expected = scaled(exact, sign)
             fields |= {"harmonic": listed.harmonic, "_expected": exact}
             fields["_expected_text"] = Writer(SympyNotation).text(exact)
-            fields["_expected_latex"] = Writer(LatexNotation).text(exact)
+            fields["expected_latex"] = Writer(LatexNotation).text(exact)
             correction = self._pasted.formula(label, expected)
             if fault:
                 raise InputError(fault)

@@ -35,6 +35,8 @@ class Claim:
         How each ambiguous symbol was read.
     correction
         The right formula in the file's own notation, if the claim is not correct.
+    expected_latex
+        The exact coefficient, typeset.
     """
 
     harmonic: Harmonic | None
@@ -49,7 +51,7 @@ class Claim:
     correction: str = ""
     _expected: Polynomial = field(default_factory=dict, repr=False, compare=False)
     _expected_text: str | None = field(default=None, repr=False)
-    _expected_latex: str = field(default="", repr=False)
+    expected_latex: str = field(default="", repr=False)
 
     @property
     def correct(self) -> bool:

@@ -1,12 +1,13 @@
 """Integrate a problem in time: the reference that knows nothing of harmonics."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import solve_ivp
+from scipy.integrate import ODEintWarning, odeint, solve_ivp
 
 from rmhb.errors import InputError
 from rmhb.problem import Array, Partials, Problem, at_rest, fixed_frequencies
@@ -44,8 +45,8 @@ def integrate(
     times: ArrayLike,
     initial: Mapping[str, float] | Any = None,
     *,
-    tolerance: float = 1e-10,
-    method: str = "DOP853",
+    tolerance: float = 1e-11,
+    method: str = "LSODA",
 ) -> Trajectory:
     """Integrate from t = 0, and return the states at the given rising times.
 
@@ -55,7 +56,7 @@ def integrate(
         Values by name, such as ``{"x": 1, "x'": 0}`` (the others are zero), or a solution to
         start on.
     tolerance, method
-        For SciPy's ``solve_ivp``. ``"LSODA"`` suits stiff problems.
+        The relative tolerance, and any method of SciPy's ``solve_ivp``, such as ``"DOP853"``.
 
     Examples
     --------
@@ -117,11 +118,9 @@ class Flow:
             if self.size:
                 y = states[self._lower]
                 floor = tolerance * 1e-2 * min(1, np.abs(y).max() or 1e-4)
-                span = (start, times[-1])
-                run = solve_ivp(rate, span, y, method, times, rtol=tolerance, atol=floor)
-                if not run.success:
-                    raise IntegrationError(f"time integration failed: {run.message}")
-                result[self._lower] = run.y
+                result[self._lower] = _run(
+                    rate, y, start, times, method, rtol=tolerance, atol=floor
+                )
             self._complete(result, np.multiply.outer(self._frequencies, times))
         return result
 
@@ -173,6 +172,34 @@ class Flow:
             raise IntegrationError(
                 "the equations cannot be solved for the highest derivatives (index above 1)."
             ) from None
+
+
+def _run(
+    rate: Callable[..., Array],
+    y: Array,
+    start: float,
+    times: Array,
+    method: str,
+    **tolerances: float,
+) -> Array:
+    if method == "LSODA":  # the same solver as in solve_ivp, but it steps in compiled code
+        with warnings.catch_warnings(action="ignore", category=ODEintWarning):
+            values, info = odeint(
+                rate,
+                y,
+                np.append(start, times),
+                tfirst=True,
+                full_output=True,
+                mxstep=10**8,
+                **tolerances,
+            )
+        success, message, values = "successful" in info["message"], info["message"], values[1:].T
+    else:
+        run = solve_ivp(rate, (start, times[-1]), y, method, times, **tolerances)
+        success, message, values = run.success, run.message, run.y
+    if not success:
+        raise IntegrationError(f"time integration failed: {message}")
+    return values
 
 
 def _slot(name: str, variables: tuple[str, ...], orders: int) -> tuple[int, int]:

@@ -13,7 +13,7 @@ from rmhb.dynamics.spectra import spectral_lines
 from rmhb.errors import InputError
 from rmhb.problem import Array
 from rmhb.results.solution import Solution
-from rmhb.results.style import BLUE, GREY, RED, literal, new_figure
+from rmhb.results.style import BALANCE, BLUE, GREY, INTEGRATION, RED, literal, new_figure
 
 if TYPE_CHECKING:
     from rmhb.steady.continuation import Point, Response
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
 _PERIODS = 120
 _SAMPLES = 64
 _MOST_PERIODS = 600
-_BALANCE: dict[str, Any] = {"color": BLUE, "linewidth": 1.0, "label": "harmonic balance"}
-_INTEGRATION: dict[str, Any] = {"color": "#F0B64A", "linewidth": 2.6, "label": "time integration"}
 _DASHES = {True: "-", False: "--", None: ":"}
 
 
@@ -34,9 +32,9 @@ def plot_solution(solution: Solution, index: int) -> Figure:
     slowest = frequencies[0] / beats[beats > 0].min()
     periods = int(min(_MOST_PERIODS, _PERIODS * slowest**0.5)) if len(frequencies) > 1 else 30
     times = np.arange(periods * samples) * 2 * np.pi / (frequencies[0] * samples)
-    curves = [(solution(times)[index], solution(times, 1)[index], _BALANCE)]
+    curves = [(solution(times)[index], solution(times, 1)[index], BALANCE)]
     if (motion := _integrated(solution, times, index)) is not None:
-        curves.insert(0, (*motion, _INTEGRATION))
+        curves.insert(0, (*motion, INTEGRATION))
     figure, (history, portrait, spectrum, section) = new_figure(2, 2, (10, 7))
     shown = slice(-int(samples * min(3 * slowest, 30)), None)
     for x, velocity, style in curves:
@@ -105,7 +103,7 @@ def _integrated(solution: Solution, times: Array, index: int) -> tuple[Array, Ar
     if solution.problem is None or not np.isfinite(solution.coefficients).all():
         return None
     try:
-        states = integrate(solution.problem, times, solution, tolerance=1e-8, method="LSODA").states
+        states = integrate(solution.problem, times, solution, tolerance=1e-8).states
     except IntegrationError:
         return None
     has_velocity = solution.problem.derivative_orders[index] > 0
@@ -126,6 +124,6 @@ def _draw_spectrum(
         lines, _ = spectral_lines(times[late], x[None, late])
         window = np.hanning(len(x[late])) ** 2
         heights = 2 * np.abs(np.exp(-1j * np.outer(lines, times[late])) @ (x[late] * window))
-        axes.plot(lines, heights / window.sum(), "o", color=_INTEGRATION["color"], zorder=1)
+        axes.plot(lines, heights / window.sum(), "o", color=INTEGRATION["color"], zorder=1)
     axes.set(yscale="log", ylim=(floor, 3e7 * floor))
     axes.set(title="Spectrum", xlabel="angular frequency", ylabel="amplitude")

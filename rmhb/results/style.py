@@ -15,6 +15,8 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = PALETTE = (
     "#56B4E9",
 )
 GREY = "#8C8C8C"
+BALANCE: dict[str, Any] = {"color": BLUE, "linewidth": 1.0, "label": "harmonic balance"}
+INTEGRATION: dict[str, Any] = {"color": "#F0B64A", "linewidth": 2.6, "label": "time integration"}
 
 
 class _NotebookFigure(Figure):

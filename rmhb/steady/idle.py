@@ -1,6 +1,7 @@
 """Fixed tones that nothing drives, as when the paper fixes a self-excited frequency."""
 
 import dataclasses
+from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
@@ -9,12 +10,17 @@ from rmhb.basis import Basis
 from rmhb.dynamics.spectra import find_frequencies
 from rmhb.problem import Problem, at_rest
 from rmhb.results.series import Series
+from rmhb.sampling.grid import UniformGrid
 from rmhb.sampling.lattice import has_resonance
-from rmhb.solvers.methods import LevenbergMarquardt
+from rmhb.solvers.linear import invert
+from rmhb.solvers.methods import LevenbergMarquardt, Newton
 from rmhb.steady import starts
 from rmhb.steady.attempts import Attempt, by_method
-from rmhb.steady.balance import Setting
+from rmhb.steady.balance import Balance, Setting
 from rmhb.steady.search import Found, Tries, first_success, forced, from_history, seeded
+
+_PHASES = 48
+_FULL_STEPS = Newton(damped=False, iterations=40)
 
 
 def idle_tones(problem: Problem, basis: Basis) -> tuple[int, ...]:
@@ -49,6 +55,9 @@ def search(setting: Setting, zero: Series, given: Tries) -> Found:
     start = Series(zero.basis, excited.series.coefficients, zero.frequencies)
 
     def pinned() -> Tries:
+        if isinstance(setting.sampling, UniformGrid) and len(idle) == 1:
+            for turned in _favoured_phases(setting, excited, start):
+                yield "scan of the free phase", by_method(setting, turned, _FULL_STEPS)
         # The free phase makes the Jacobian singular, which regularised steps can bear.
         yield "free frequency, then fixed", by_method(setting, start, LevenbergMarquardt())
 
@@ -91,6 +100,30 @@ def freed(problem: Problem, series: Series, free: tuple[int, ...]) -> tuple[Sett
     used = [column for column in zip(*winding, strict=True) if any(column)]
     basis = Basis(series.basis.harmonics, tuple(zip(*used, strict=True)))
     return Setting(problem, (*idle, *free)), Series(basis, series.coefficients, series.frequencies)
+
+
+def _favoured_phases(setting: Setting, excited: Attempt, start: Series) -> Iterator[Series]:
+    """Yield the start at the phases where a time grid's error asks for no change of frequency.
+
+    Exact equations leave the phase of an idle tone free. A grid breaks that circle of roots into a
+    few, in a valley too narrow and curved for a solver to follow.
+    """
+    sampled, (tone,) = Balance(setting, start), excited.balance.setting.free
+    inverse = invert(excited.balance.jacobian(excited.end.point))
+    direction = np.eye(start.basis.tones)[tone]
+
+    def detuning(phase: float) -> float:
+        rows = sampled.residual(sampled.pack(start.shifted(phase * direction)))
+        turned_back = sampled.unpack(rows).shifted(-phase * direction)
+        return float(inverse(np.append(turned_back.coefficients, 0))[-1])
+
+    phases = np.linspace(-np.pi, np.pi, _PHASES + 1)
+    values = np.array([detuning(phase) for phase in phases])
+    left = np.flatnonzero(values[:-1] * values[1:] < 0)
+    zeros = phases[left] + (phases[1] - phases[0]) * values[left] / (
+        values[left] - values[left + 1]
+    )
+    return (start.shifted(phase * direction) for phase in sorted(zeros, key=abs))
 
 
 def _in_time(loose: Setting, zero: Series) -> Tries:

@@ -1,0 +1,1 @@
+"""Judge computed results against the printed ones, and write them out."""
