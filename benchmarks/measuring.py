@@ -6,17 +6,19 @@ import logging
 import multiprocessing
 import resource
 import statistics
-import sys
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from sympy.core.cache import clear_cache
 
 from comparisons.aliasing import kernel
+from rmhb import problem
 from rmhb.sampling import lattice
 
 _SECONDS = 2.0
@@ -61,6 +63,7 @@ def measure(side: Side) -> Measurement:
 
 def _measure(side: Side) -> Measurement:
     logging.disable()
+    warnings.simplefilter("ignore")
     with contextlib.redirect_stdout(io.StringIO()):
         work, read = side()
         times: list[float] = []
@@ -73,13 +76,19 @@ def _measure(side: Side) -> Measurement:
             times.append(time.perf_counter() - began)
             if min(times) > _LONG and len(times) > 1:
                 break
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
-        return Measurement(statistics.median(times[1:]), megabytes, read(result))
+        return Measurement(statistics.median(times[1:]), _peak_megabytes(), read(result))
+
+
+def _peak_megabytes() -> float:
+    status = Path("/proc/self/status")  # on Linux, getrusage would count the parent's peak too
+    if status.exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def _forget() -> None:
     """Empty the caches that would let a run profit from the one before."""
     clear_cache()
+    problem._as_number.cache_clear()
     lattice._lattice.cache_clear()
     kernel._turns_of_generators.cache_clear()

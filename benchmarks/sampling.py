@@ -84,7 +84,9 @@ def dense_slow_duffing() -> Work:
 
 
 def our_van_der_pol() -> Work:
-    return lambda: rmhb.solve(systems.van_der_pol(free=False), 1), amplitudes
+    """From the baseline's start. Reading the text is not timed, as the baseline has none."""
+    system, start = systems.van_der_pol(free=False), [0, 0.3, 0, 1.9, 0]
+    return partial(rmhb.solve, system, 1, guess=start), amplitudes
 
 
 def dense_van_der_pol() -> Work:

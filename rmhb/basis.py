@@ -23,6 +23,8 @@ class Basis:
 
     harmonics: Array
     winding: Winding
+    _within: "tuple[Basis, Array] | None" = None
+    """The basis that this one is part of, and its columns there. That spares a join."""
 
     @cached_property
     def has_mean(self) -> bool:
@@ -82,10 +84,10 @@ class Basis:
 
     def derivative(self, frequencies: Array, order: int) -> tuple[Array, Array]:
         """Return ∇ⁿ as columns and weights: ``(∇ⁿ x) = weights * x[columns]``."""
-        weights = (self.harmonics @ frequencies)[self.owners] ** order * (-1) ** (order // 2)
-        if order % 2 == 0:
-            return np.arange(self.size), weights
-        return self.partners, np.where(self.sines, -weights, weights)
+        weights = (self._signed_harmonics @ frequencies) ** order
+        return self.partners if order % 2 else np.arange(
+            self.size
+        ), -weights if order & 2 else weights
 
     def locate(self, harmonics: Array) -> tuple[Array, Array]:
         """Return the index of each harmonic's frequency (−1 if absent), and its relative sign."""
@@ -96,6 +98,11 @@ class Basis:
 
     def take(self, coefficients: Array, source: "Basis") -> Array:
         """Move coefficients here from another basis, joining on harmonics."""
+        (outer, columns), (other, given) = (b._within or (b, slice(None)) for b in (self, source))
+        if outer is other:
+            spread = np.zeros((*coefficients.shape[:-1], outer.size))
+            spread[..., given] = coefficients
+            return spread[..., columns]
         return self.gather(source.to_complex(coefficients), source.harmonics)
 
     def gather(self, amplitudes: Array, harmonics: Array) -> Array:
@@ -108,7 +115,8 @@ class Basis:
 
     def where(self, keep: Array) -> "Basis":
         """Return the basis of some of the harmonics."""
-        return Basis(self.harmonics[keep], self.winding)
+        outer, columns = self._within or (self, np.arange(self.size))
+        return Basis(self.harmonics[keep], self.winding, (outer, columns[keep[self.owners]]))
 
     def up_to(self, order: int) -> "Basis":
         """Return the basis of the harmonics with |k|₁ ≤ order."""
@@ -126,6 +134,10 @@ class Basis:
         return len(self.winding)
 
     @cached_property
+    def _signed_harmonics(self) -> Array:
+        return self.harmonics[self.owners] * np.where(self.sines, -1.0, 1.0)[:, None]
+
+    @cached_property
     def _own_places(self) -> tuple[dict[Harmonic, int], Array]:
         places, signs = _places(self.harmonics, self.winding)
         return {place: index for index, place in enumerate(places)}, signs
@@ -141,6 +153,8 @@ def basis_of(order: Order, winding: Winding, truncation: str = "diamond") -> Bas
     p = whole("the order", order, 0, errors.ORDER, "Lower it.")
     count = ((2 * p + 1) ** tones if truncation == "box" else _count(p, tones)) // 2
     whole(f"the number of harmonics at order {p}", count, 0, errors.HARMONICS, "Lower the order.")
+    if tones == 1:
+        return Basis(np.arange(p + 1)[:, None], winding)
     if truncation == "box":
         return _merged(np.indices((2 * p + 1,) * tones).reshape(tones, -1).T - p, winding)
     return _merged(_diamond(p, tones), winding)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Protocol, SupportsFloat
 
 import numpy as np
@@ -68,7 +69,13 @@ def fixed_frequencies(problem: Problem) -> list[float]:
             f"expected a mhbsym.System or an rmhb.Model, not {type(problem).__name__}."
         )
     _ = problem.time_orders  # a System reports here the parameters that lack a value
-    return [positive("a base frequency", frequency) for frequency in problem.frequencies]
+    return [_as_number(frequency) for frequency in problem.frequencies]
+
+
+@lru_cache(maxsize=256)
+def _as_number(frequency: SupportsFloat) -> float:
+    """An exact frequency such as 4/π is slow to evaluate, and is asked for at every order."""
+    return positive("a base frequency", frequency)
 
 
 def full_winding(problem: Problem, free: int) -> Winding:

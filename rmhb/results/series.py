@@ -10,6 +10,7 @@ from rmhb.basis import Basis
 from rmhb.problem import Array
 
 _CHUNK = 2**20
+_NEGLIGIBLE = 1e-17
 _PEAK_SAMPLES = 2**22
 _PEAK_CANDIDATES = 48
 _POLISH_STEPS = 30
@@ -47,7 +48,8 @@ class Series:
     def states(self, phases: Array, derivatives: int) -> Array:
         """Return x and its derivatives, by derivative, variable and column of ``phases``."""
         amplitudes = self.amplitudes
-        live = np.abs(amplitudes).max(axis=0) != 0
+        sizes = np.abs(amplitudes).max(axis=0)
+        live = ~(sizes <= _NEGLIGIBLE * sizes.max())
         powers = (1j * self.rates[live]) ** np.arange(derivatives + 1)[:, None, None]
         weights, harmonics = powers * amplitudes[:, live], self.basis.harmonics[live]
         result = np.empty((*weights.shape[:2], phases.shape[1]))
@@ -66,7 +68,7 @@ class Series:
         amplitudes = self.amplitudes[index]
         if not np.isfinite(amplitudes).all():
             return math.nan
-        live = np.abs(amplitudes) > 1e-17 * np.abs(amplitudes).max()
+        live = np.abs(amplitudes) > _NEGLIGIBLE * np.abs(amplitudes).max()
         if not live.any():
             return 0.0
         amplitudes, harmonics = amplitudes[live], self.basis.harmonics[live]

@@ -66,7 +66,7 @@ class Collocation:
         self._nodes = self.sampling.place(problem, self._basis, self.frequencies)
         self._fixed, self._count = len(fixed), len(problem.variables)
         self._derivatives = max(problem.derivative_orders) + 1
-        self._known_nabla: tuple[bytes, list[tuple[Array, Array]]] = (b"", [])
+        self._known_nabla: tuple[bytes, Any] = (b"", None)
 
     @property
     def nodes(self) -> int:
@@ -140,7 +140,7 @@ class Collocation:
         return Linearisation(
             self._panels,
             partials,
-            self._nabla(frequencies),
+            self._nabla(frequencies)[0],
             (*derivatives.shape[2:-1], self._count, self._basis.size),
             gram=None if self._nodes.alias_free else self._gram,
             exact=self._exact_constants,
@@ -153,25 +153,27 @@ class Collocation:
     def _phases(self, panel: Panel) -> Array:
         return panel.phases[: self._fixed]
 
-    def _nabla(self, frequencies: ArrayLike | None) -> list[tuple[Array, Array]]:
+    def _nabla(
+        self, frequencies: ArrayLike | None
+    ) -> tuple[list[tuple[Array, Array]], Array, Array]:
+        """Return each power of ∇, and then the same as places and weights for all variables."""
         values = self.frequencies if frequencies is None else np.asarray(frequencies, dtype=float)
-        key, powers = self._known_nabla
+        key, known = self._known_nabla
         if key != values.tobytes():
             powers = [self._basis.derivative(values, order) for order in range(self._derivatives)]
-            self._known_nabla = (values.tobytes(), powers)
-        return powers
+            columns, weights = (np.array(part)[:, None] for part in zip(*powers, strict=True))
+            known = (powers, columns + self._basis.size * np.arange(self._count)[:, None], weights)
+            self._known_nabla = (values.tobytes(), known)
+        return known
 
     def _differentiated(self, x: ArrayLike, frequencies: ArrayLike | None) -> Array:
         """Return ∇ⁿx̂ with the axes derivative, variable, batch…, column."""
         x = np.asarray(x, dtype=float)
         if x.shape[-1:] != (size := self._count * self._basis.size,):
             raise InputError(f"expected {size} unknowns, not an array of shape {x.shape}.")
-        series = x.reshape(*x.shape[:-1], self._count, self._basis.size)
-        series = series if x.ndim == 1 else np.moveaxis(series, -2, 0)
-        result = np.empty((self._derivatives, *series.shape))
-        for order, (columns, weights) in enumerate(self._nabla(frequencies)):
-            np.multiply(series[..., columns] if order % 2 else series, weights, out=result[order])
-        return result
+        _, places, weights = self._nabla(frequencies)
+        result = x.take(places, axis=-1) * weights
+        return result if x.ndim == 1 else np.moveaxis(result, (-3, -2), (0, 1))
 
     @cached_property
     def _gram(self) -> Array:

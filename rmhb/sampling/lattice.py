@@ -85,7 +85,7 @@ def _free_lattice(radius: int, extents: tuple[int, ...]) -> tuple[int, tuple[int
     radius = min(radius, sum(extents))
     if len(extents) == 1:
         count = radius + 1
-        return (next_fast_len(count, True) if _FAST_LENGTHS_FROM < count < 2**40 else count), (1,)
+        return (next_fast_len(count, True) if _EVERY_LENGTH_UP_TO < count < 2**40 else count), (1,)
     if len(extents) == 2 and min(extents) == radius:
         count = math.ceil((radius + 1) ** 2 / 2)
         if count <= _FAST_LENGTHS_FROM:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from rmhb import errors
 from rmhb.basis import Basis
@@ -92,7 +92,7 @@ class FourierPanel:
         self._bins = nodes.bins(basis.harmonics)
         mirrored = 2 * self._bins > nodes.count
         folded = np.where(mirrored, nodes.count - self._bins, self._bins)
-        self._collide = len(np.unique(folded)) < len(folded)
+        self._collide = not nodes.alias_free and len(np.unique(folded)) < len(folded)
         # Work on the half spectrum seen as pairs of reals: c is a real part and s an imaginary.
         self._places = 2 * folded[basis.owners] + basis.sines
         real_bin = (2 * folded % nodes.count == 0)[basis.owners]

@@ -11,8 +11,7 @@ from rmhb.solvers.newton import Equations, Functions, Iterate
 
 _TOLERANCE = 1e-13
 _STALLED = 1e-15
-_CREEP_WINDOW = 10
-_CREEP = 1e-6
+_CREEP_WINDOW = 8
 
 
 @dataclass(frozen=True)
@@ -26,8 +25,11 @@ class Batch:
 
 
 @np.errstate(all="ignore")
-def iterate_all(equations: Equations, starts: Array, method: Method) -> Batch:
-    """Iterate every row of ``starts``. The equations must accept a batch."""
+def iterate_all(equations: Equations, starts: Array, method: Method, creep: float = 1e-6) -> Batch:
+    """Iterate every row of ``starts``. The equations must accept a batch.
+
+    A start is given up once ‖F‖² changes by less than the share ``creep`` in a few steps.
+    """
     points, converged = starts.copy(), np.zeros(len(starts), dtype=bool)
     running, y = np.arange(len(starts)), starts.copy()
     residual, jacobian = equations.residual(y), equations.jacobian(y)
@@ -38,7 +40,7 @@ def iterate_all(equations: Equations, starts: Array, method: Method) -> Batch:
         terms = np.einsum("bij,bij,bj->b", jacobian, jacobian, y * y)
         settled = squares <= _TOLERANCE**2 * terms * np.where(stalled, 1e4, 1)
         if count and count % _CREEP_WINDOW == 0:
-            stalled |= (np.abs(earlier - squares) < _CREEP * squares) & (earlier != squares)
+            stalled |= (np.abs(earlier - squares) < creep * squares) & (earlier != squares)
             earlier = squares
         done = settled | stalled | ~np.isfinite(squares + terms) | (count == method.iterations)
         if done.any():
@@ -47,7 +49,9 @@ def iterate_all(equations: Equations, starts: Array, method: Method) -> Batch:
             if done.all():
                 break
             state = (running, y, residual, jacobian, control, squares, earlier)
-            running, y, residual, jacobian, control, squares, earlier = (a[~done] for a in state)
+            running, y, residual, jacobian, control, squares, earlier = (
+                a.compress(~done, axis=0) for a in state
+            )
         step = method.step(residual, jacobian, control)
         trial, model = equations.residual(y + step), residual + times(jacobian, step)
         trial_squares, length = dot(trial, trial), np.sqrt(dot(step, step))
@@ -55,10 +59,10 @@ def iterate_all(equations: Equations, starts: Array, method: Method) -> Batch:
         accepted, control = method.judge(np.where(np.isnan(gain), -1, gain), length, control)
         stalled = ~(length > _STALLED * np.sqrt(dot(y, y)))
         if accepted.any():
-            y[accepted] += step[accepted]
-            residual[accepted] = trial[accepted]
+            y = np.where(accepted[:, None], y + step, y)
+            residual = np.where(accepted[:, None], trial, residual)
             squares = np.where(accepted, trial_squares, squares)
-            jacobian[accepted] = equations.jacobian(y[accepted])
+            jacobian = equations.jacobian(y)
         if accepted[0]:
             history.append(float(np.sqrt(squares[0])))
     return Batch(points, converged, tuple(history))

@@ -9,7 +9,6 @@ import numpy as np
 from rmhb.problem import Array
 from rmhb.solvers.linear import Implicit, Jacobian, invert
 
-_SHORTEST_STEP = 2.0**-12
 _NEAR = 1e-11
 _KEEP_FACTORS_BELOW = 0.05
 _ROUNDING = 1e-15
@@ -51,9 +50,12 @@ def newton(
     iterations: int = 40,
     *,
     cautious: bool = False,
+    shortest: float = 2.0**-12,
     tolerance: float = _ROUNDING,
 ) -> Iterate:
     """Iterate until the relative step is below the tolerance, or no step helps.
+
+    ``shortest`` is the smallest share of a step that the line search tries.
 
     A cautious run takes full steps only, and stops unless each is under half the one before. What
     it converges to is then the root next to the start, not one that it happened to jump to.
@@ -72,9 +74,9 @@ def newton(
         if not size < np.inf or (cautious and fresh and size > previous / 2):
             break
         # Near a root, or with an old Jacobian, a full step works or nothing does.
-        shortest = 1 if cautious or not fresh or size < _NEAR * scale else _SHORTEST_STEP
+        least = 1 if cautious or not fresh or size < _NEAR * scale else shortest
         length = 1.0
-        while length >= shortest:
+        while length >= least:
             trial = equations.residual(y + length * step)
             norm = float(np.linalg.norm(trial))
             if norm < (1 - 1e-4 * length) * history[-1] or (cautious and fresh and norm < np.inf):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -47,21 +48,19 @@ class Attempt:
         return self.is_root and not self.silent
 
 
-def from_start(
-    setting: Setting, start: Series, iterations: int = 40, *, cautious: bool = False
-) -> Attempt:
+def from_start(setting: Setting, start: Series, iterations: int = 40, **options: Any) -> Attempt:
     """Run Newton's method: on the odd harmonics first if symmetry allows, and then on all."""
     history: tuple[float, ...] = ()
     balance = Balance(setting, start)
     if (odd := odd_part(balance)) is not None:
         reduced = Balance(setting, odd)
-        end = newton(reduced, reduced.start, iterations, cautious=cautious)
+        end = newton(reduced, reduced.start, iterations, **options)
         point = balance.pack(reduced.unpack(end.point))
         attempt = Attempt(balance, Iterate(point, end.history))
-        if attempt.is_root or not reduced.is_root(end.point):
+        if attempt.is_root or not end.settled:
             return attempt
         balance, history = Balance(setting, attempt.series), end.history[:-1]
-    end = newton(balance, balance.start, iterations, cautious=cautious)
+    end = newton(balance, balance.start, iterations, **options)
     return Attempt(balance, Iterate(end.point, history + end.history))
 
 

@@ -79,6 +79,7 @@ class Balance:
         self._size = series.coefficients.size
         self.anchors = _anchors(series, setting.free) if anchors is None else anchors
         self.start = self.pack(series)
+        self._last = (b"", self.start)
 
     def pack(self, series: Series) -> Array:
         """Return the unknown vector of a series, with each anchor's cosine positive."""
@@ -99,6 +100,14 @@ class Balance:
         return Series(self.basis, coefficients, np.abs(frequencies))
 
     def residual(self, y: Array) -> Array:
+        key, known = self._last
+        if y.ndim > 1:
+            return self._residual(y)
+        if key != y.tobytes():  # the solver, the root test and the report all ask for the last one
+            self._last = key, known = y.tobytes(), self._residual(y)
+        return known
+
+    def _residual(self, y: Array) -> Array:
         if not self._free:
             return self.equations.residual(y, self._frequencies)
         if y.ndim > 1:
@@ -127,11 +136,13 @@ class Balance:
         forced = forcing > 0
         return bool(self._free) or not forced.any() or (terms < 1e13 * forcing)[forced].any()
 
-    def silent_tones(self, y: Array, tones: Sequence[int]) -> list[int]:
-        """Return those of the tones in which the series does not move."""
+    def silent_tones(self, y: Array, tones: Sequence[int], size: float = 0) -> list[int]:
+        """Return those of the tones that do not move, beside the series, the start and ``size``."""
+        if not tones:
+            return []
         series = self.unpack(y)
         strengths = np.abs(series.amplitudes).max(axis=0)
-        floor = _SILENT * max(strengths.max(), np.abs(self.start[: self._size]).max())
+        floor = _SILENT * max(size, strengths.max(), np.abs(self.start[: self._size]).max())
         return [
             tone
             for tone in tones
@@ -173,12 +184,13 @@ class Balance:
         problem = self.setting.problem
         phases = self._probes[: len(problem.frequencies)]
         states = series.states(self._probes, max(problem.derivative_orders))
-        at_rest = np.abs(problem.residual(0 * states, phases)).max(axis=1)
+        at_rest = np.abs(problem.residual(np.zeros_like(states), phases)).max(axis=1)
         forcing = np.where(np.isfinite(at_rest), at_rest, 0)
-        terms, gains = forcing.copy(), np.zeros_like(forcing)
+        terms, gains, fastest = forcing.copy(), np.zeros_like(forcing), series.frequencies.max()
         for (row, index, order), value in problem.partials(states, phases).items():
-            terms[row] += np.nanmax(np.abs(value * states[order, index]), initial=0)
-            gains[row] += np.nanmax(np.abs(value), initial=0) * series.frequencies.max() ** order
+            gain = abs(value) if isinstance(value, float) else np.fmax.reduce(np.abs(value))
+            terms[row] += np.fmax.reduce(np.abs(value * states[order, index]))
+            gains[row] += gain * fastest**order
         return terms, forcing, gains
 
 

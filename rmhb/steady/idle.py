@@ -15,9 +15,9 @@ from rmhb.sampling.lattice import has_resonance
 from rmhb.solvers.linear import invert
 from rmhb.solvers.methods import LevenbergMarquardt, Newton
 from rmhb.steady import starts
-from rmhb.steady.attempts import Attempt, by_method
+from rmhb.steady.attempts import Attempt, by_method, from_start
 from rmhb.steady.balance import Balance, Setting
-from rmhb.steady.search import Found, Tries, first_success, forced, from_history, seeded
+from rmhb.steady.search import Found, Tries, first_success, forced, from_given, from_history, seeded
 
 _PHASES = 48
 _FULL_STEPS = Newton(damped=False, iterations=40)
@@ -43,14 +43,18 @@ def idle_tones(problem: Problem, basis: Basis) -> tuple[int, ...]:
     return tuple(tone for tone in range(count) if same[tone])
 
 
-def search(setting: Setting, zero: Series, given: Tries) -> Found:
+def search(setting: Setting, zero: Series, idle: tuple[int, ...], guess: Series | None) -> Found:
     """Solve with the frequencies fixed. If an idle tone excites itself, it has to move."""
-    idle = idle_tones(setting.problem, zero.basis)
+    if guess is not None:
+        first = dataclasses.replace(from_start(setting, guess), watched=idle)
+        if first.succeeded:
+            return Found(first, ("guess",))
     loose = Setting(setting.problem, idle)
     tries = chain(seeded(loose, zero), _in_time(loose, zero))
     excited = next((attempt for _, attempt in tries if attempt and attempt.succeeded), None)
     if excited is None:
-        return first_success(chain(given, forced(setting, zero)))
+        given = [] if guess is None else from_given(setting, guess)
+        return explained(first_success(chain(given, forced(setting, zero))))
     values = " and ".join(f"{excited.series.frequencies[tone]:.10g}" for tone in idle)
     start = Series(zero.basis, excited.series.coefficients, zero.frequencies)
 
@@ -61,10 +65,9 @@ def search(setting: Setting, zero: Series, given: Tries) -> Found:
         # The free phase makes the Jacobian singular, which regularised steps can bear.
         yield "free frequency, then fixed", by_method(setting, start, LevenbergMarquardt())
 
-    watched = (
-        (name, a and dataclasses.replace(a, watched=idle)) for name, a in chain(given, pinned())
+    found = first_success(
+        (name, a and dataclasses.replace(a, watched=idle)) for name, a in pinned()
     )
-    found = first_success(watched)
     advice = f"The system oscillates by itself at {values}. Use free frequencies to find that."
     return found if found.attempt.succeeded else dataclasses.replace(found, advice=advice)
 

@@ -20,6 +20,8 @@ from rmhb.solvers.arclength import blend
 from rmhb.solvers.batch import iterate_all
 from rmhb.solvers.linear import densified, is_singular
 from rmhb.solvers.methods import Dogleg, Method
+from rmhb.solvers.newton import Equations
+from rmhb.solvers.polynomial import tabulated
 from rmhb.steady.attempts import Attempt, from_start
 from rmhb.steady.balance import Balance, Setting
 from rmhb.steady.report import SINGULAR_GRAM, has_singular_gram, report
@@ -28,9 +30,10 @@ from rmhb.steady.solving import bases
 from rmhb.steady.starts import rest
 
 _SAME_ROOT = 1e-6
-_BATCH = 2_500
+_BATCH = 5_000
 _BATCH_ENTRIES = 2**21
 _MOST_UNKNOWNS = 600
+_CREEP = 2e-3  # as in MINPACK: a start that gains less than this has met a local minimum
 _FINE_DEGREES = {0: 63, 1: 63, 2: 15}
 
 
@@ -166,11 +169,15 @@ def converged_points(
     size = zero.coefficients.size
     whole("the number of unknowns", size, 1, _MOST_UNKNOWNS, "Search at a lower order.")
     errors.check_fits(count * size, "the starts", "Use fewer, with several seeds.")
-    nodes = min(setting.equations(zero.basis, zero.frequencies).nodes, _BATCH_ENTRIES)
-    length = int(np.clip(_BATCH_ENTRIES // (size * max(size, nodes)), 1, _BATCH))
+    equations: Equations = Balance(setting, zero)
+    nodes = setting.equations(zero.basis, zero.frequencies).nodes
+    if setting.problem.degree is not None and not setting.free:
+        equations = tabulated(equations, size, setting.problem.degree, spread)
+    width = max(size, nodes if isinstance(equations, Balance) else 1)
+    length = int(np.clip(_BATCH_ENTRIES // (size * width), 1, _BATCH))
     guesses = np.tile(zero.frequencies[list(setting.free)], (count, 1))
     points = np.hstack([random.uniform(-spread, spread, (count, size)), guesses])
-    job = partial(_solve_batch, setting, zero, method or Dogleg())
+    job = partial(_solve_batch, equations, method or Dogleg())
     batches = [points[start : start + length] for start in range(0, count, length)]
     return np.concatenate(run_jobs(job, batches, executor, progress))
 
@@ -193,15 +200,15 @@ def distinct(
     return sorted(found, key=lambda item: np.linalg.norm(item[0].series.coefficients)), loose
 
 
-def _solve_batch(setting: Setting, zero: Series, method: Method, starts: Array) -> Array:
-    balance = Balance(setting, zero)
-    batch = iterate_all(balance, starts, method)
+def _solve_batch(equations: Equations, method: Method, starts: Array) -> Array:
+    batch = iterate_all(equations, starts, method, _CREEP)
     points = batch.points[batch.converged]
-    if setting.free:  # one phase for each root, and no trivial ones
-        balance.start = starts[0]
-        moving = [y for y in points if not balance.silent_tones(y, setting.free)]
-        return np.reshape([balance.pack(balance.unpack(y)) for y in moving], (-1, starts.shape[1]))
-    return points
+    if not (isinstance(equations, Balance) and equations.setting.free):
+        return points
+    # Give each root one phase, and leave out the trivial ones.
+    size, free = float(np.abs(starts).max()), equations.setting.free
+    moving = [equations.unpack(y) for y in points if not equations.silent_tones(y, free, size)]
+    return np.reshape([equations.pack(series) for series in moving], (-1, starts.shape[1]))
 
 
 def _described(attempt: Attempt) -> Solution:

@@ -15,6 +15,7 @@ from rmhb.steady.balance import Setting
 
 Tries = Iterator[tuple[str, Attempt | None]]
 _NEAR_GUESS = 0.25
+_DIRECT_UP_TO = 260  # unknowns
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,13 @@ def from_given(setting: Setting, guess: Series) -> Tries:
 
 def forced(setting: Setting, zero: Series) -> Tries:
     """Try with all frequencies known."""
-    basis, linear = zero.basis, starts.linear_response(setting, zero)
-    if setting.problem.degree == 1:
-        yield "linear response", from_start(setting, linear)
+    basis, linear_problem = zero.basis, setting.problem.degree == 1
+    if linear_problem or zero.coefficients.size <= _DIRECT_UP_TO:
+        # From rest, Newton's first step is the linear response. Mild problems need nothing else.
+        yield "linear response", from_start(setting, zero, 15, shortest=0.5)
+    if linear_problem:
         return
+    linear = starts.linear_response(setting, zero)
     # Find the way on the few harmonics that the forcing reaches, where steps are cheap.
     low = starts.forced_basis(setting.problem, basis)
     for name, attempt in _from_linear(setting, linear.on(low)):

@@ -126,14 +126,17 @@ def _search(setting: Setting, basis_for: BasisFor, guess: Any, method: Method | 
         free = tuple(range(len(fixed), len(fixed) + len(guesses or ())))
         setting = setting.but(free=free)
         zero = starts.rest(problem, basis_for(len(free)), np.array([*fixed, *(guesses or ())]))
-        if guess is not None or method is not None:
-            start = starts.first_point(setting, zero, guess)
-            if method is not None:
-                route = (type(method).__name__,)
-                return idle.explained(Found(by_method(setting, start, method), route))
+        start = (
+            None if guess is None and method is None else starts.first_point(setting, zero, guess)
+        )
+        if start is not None and method is not None:
+            return idle.explained(
+                Found(by_method(setting, start, method), (type(method).__name__,))
+            )
+        if not free and (tones := idle.idle_tones(problem, zero.basis)):
+            return idle.search(setting, zero, tones, start)
+        if start is not None:
             tries.append(search.from_given(setting, start))
-        if not free and idle.idle_tones(problem, zero.basis):
-            return idle.explained(idle.search(setting, zero, chain(*tries)))
     if isinstance(setting.sampling, UniformGrid):
         tries.append(_from_alias_free(setting, basis_for))
     if guesses == []:
