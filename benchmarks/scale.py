@@ -15,8 +15,8 @@ def chain(masses: int) -> list[str]:
     names = ["0", *(f"x{i}" for i in range(1, masses + 1)), "0"]
     forces = {1: "0.5 cos 0.9t", masses: "0.4 cos(sqrt(2) t)"}
     return [
-        f"{x}'' + 0.1 {x}' + 2 {x} - {left} - {right} + 0.5 ({x} - {left})^3 + 0.5 ({x} - {right})^3"
-        f" = {forces.get(i, 0)}"
+        f"{x}'' + 0.1 {x}' + 2 {x} - {left} - {right}"
+        f" + 0.5 ({x} - {left})^3 + 0.5 ({x} - {right})^3 = {forces.get(i, 0)}"
         for i, (left, x, right) in enumerate(zip(names, names[1:], names[2:], strict=False), 1)
     ]
 

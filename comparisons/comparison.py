@@ -98,7 +98,7 @@ class Comparison:
 
     @cached_property
     def terms(self) -> pd.DataFrame:
-        """The terms that differ: equation, harmonic, part, monomial, exact, sampled, sources, cause.
+        """What differs: equation, harmonic, part, monomial, exact, sampled, sources, cause.
 
         The cause is ``"aliasing"`` (a higher harmonic folds onto the row), ``"singular"`` (a
         retained one does, so that E*E is singular) or ``"leakage"`` (T is not a period).
@@ -153,7 +153,7 @@ class Comparison:
     @property
     def bound(self) -> int | None:
         """Theorem 2 asks for M above this. ``None`` if there is no common period."""
-        return self._safe and self._safe.bound
+        return self._safe.bound if self._safe else None
 
     @property
     def alias_free_nodes(self) -> list[int] | None:
@@ -161,12 +161,12 @@ class Comparison:
 
         ``None`` if there is no common period, or the bound is over ten million.
         """
-        return self._safe and self._safe.listed
+        return self._safe.listed if self._safe else None
 
     @property
     def smallest_alias_free(self) -> int | None:
         """The smallest alias-free M, for T equal to the common period."""
-        return self._safe and self._safe.smallest
+        return self._safe.smallest if self._safe else None
 
     @cached_property
     def lattice(self) -> tuple[int, tuple[int, ...]]:

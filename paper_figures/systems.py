@@ -3,6 +3,12 @@
 import sympy
 
 from mhbsym import System
+from rmhb import Problem
+
+
+def critical_nodes(problem: Problem, order: int) -> int:
+    """The fewest nodes that Theorem 2 allows: above (φ + 1) p max(ω) / gcd(ω)."""
+    return ((problem.degree or 1) + 1) * order * max(problem.winding)[0] + 1
 
 
 def aliasing_duffing() -> System:

@@ -110,7 +110,7 @@ class Basis:
         indices, signs = self.locate(harmonics)
         result = np.zeros((*amplitudes.shape[:-1], len(self.harmonics)), dtype=complex)
         oriented = np.where(signs < 0, amplitudes.conj(), amplitudes)
-        np.add.at(result, (..., indices[indices >= 0]), oriented[..., indices >= 0])
+        np.add.at(result.T, indices[indices >= 0], oriented.T[indices >= 0])
         return self.from_complex(result)
 
     def where(self, keep: Array) -> "Basis":

@@ -39,7 +39,7 @@ class Problem(Protocol):
 
     @property
     def winding(self) -> Winding:
-        """An integer row for each fixed frequency, such that ``k·ω = 0`` iff ``k @ winding = 0``."""
+        """An integer row for each fixed frequency: ``k·ω = 0`` iff ``k @ winding = 0``."""
 
     @property
     def degree(self) -> int | None:
@@ -69,11 +69,11 @@ def fixed_frequencies(problem: Problem) -> list[float]:
             f"expected a mhbsym.System or an rmhb.Model, not {type(problem).__name__}."
         )
     _ = problem.time_orders  # a System reports here the parameters that lack a value
-    return [_as_number(frequency) for frequency in problem.frequencies]
+    return list(map(_as_number, problem.frequencies))
 
 
 @lru_cache(maxsize=256)
-def _as_number(frequency: SupportsFloat) -> float:
+def _as_number(frequency: Any) -> float:
     """An exact frequency such as 4/π is slow to evaluate, and is asked for at every order."""
     return positive("a base frequency", frequency)
 

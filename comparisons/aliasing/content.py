@@ -125,6 +125,11 @@ class Content:
             sizes[term.equation] += reached * np.abs(product).max()
         return np.where(np.abs(values) > _CANCELLED * sizes, values, 0)
 
+    @property
+    def occurs(self) -> Array:
+        """Whether each column occurs in a sampled term."""
+        return np.count_nonzero(self.witness, axis=0) > 0
+
     def rates(self, keys: Array) -> Array:
         """Return the frequencies that keys stand for."""
         generators = np.array([float(generator) for generator in self.generators])

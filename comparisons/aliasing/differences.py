@@ -31,7 +31,7 @@ class Entries:
 
 
 class Expansion:
-    """The exact coefficients of all harmonics, as numbers. Parameters count as part of monomials."""
+    """The exact coefficients of all harmonics, as numbers. Parameters are part of monomials."""
 
     def __init__(self, content: Content) -> None:
         self.content = content
@@ -47,7 +47,7 @@ class Expansion:
         tables, rows, values = zip(*map(self._flattened, parts), strict=True)
         self.monomials, numbers = number_rows(np.concatenate(tables))
         entries = [
-            Entries(*np.divmod(row, len(content.columns)), number, value)
+            Entries(row // len(content.columns), row % len(content.columns), number, value)
             for row, number, value in zip(
                 rows, np.split(numbers, [len(rows[0])]), values, strict=False
             )

@@ -91,7 +91,7 @@ class Folding:
             return "alias-free"
         if self.rank < self.content.size and not self.content.exact_linear:
             return "singular"
-        occurs = self.content.witness.any(axis=0)[self.deviation.tocoo().col]
+        occurs = self.content.occurs[self.deviation.tocoo().col]
         return CAUSES[self.causes[occurs].max()]
 
     @cached_property

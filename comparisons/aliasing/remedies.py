@@ -24,7 +24,7 @@ class SafeNodes:
 
     @cached_property
     def bound(self) -> int:
-        """The right side of Theorem 2: (φ + 1) times the highest retained frequency over the gcd."""
+        """Theorem 2's bound: (φ + 1) times the highest retained frequency over the gcd."""
         highest = int(abs(self.content.keys[: self.content.size]).max())
         return ((self.content.system.degree or 1) + 1) * highest
 
@@ -61,7 +61,7 @@ class SafeNodes:
 
 def occurring_gaps(content: Content) -> Array:
     """Return the differences between the harmonics that occur and the retained ones."""
-    return differences(content.keys[content.witness.any(axis=0)], content.keys[: content.size])
+    return differences(content.keys[content.occurs], content.keys[: content.size])
 
 
 def grid_for(folding: Folding, tolerance: float) -> Grid:

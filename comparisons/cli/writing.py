@@ -78,9 +78,9 @@ class CodeOutput(Output):
 
     SUFFIXES: ClassVar = {**Output.SUFFIXES, ".py": "python", ".c": "c", ".m": "matlab"}
 
-    format: Annotated[  # type: ignore[assignment]
+    format: Annotated[
         Literal["text", "json", "csv", "markdown", "latex", "python", "c", "matlab"] | None, _FORMAT
-    ] = None
+    ] = None  # type: ignore[assignment]
 
 
 @dataclass(frozen=True, kw_only=True)

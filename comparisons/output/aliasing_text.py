@@ -92,7 +92,8 @@ def comparison_text(
                 if report._safe
                 else _without_period(report, tolerance)
             ),
-            f"Without --nodes, sampling is exact on a lattice of {nodes:,} nodes, z = {harmonic_text(turns)}.",
+            f"Without --nodes, sampling is exact on a lattice of {nodes:,} nodes, "
+            f"z = {harmonic_text(turns)}.",
             _agreement(report.agreement),
         )
     )

@@ -39,7 +39,7 @@ def equations_result(equations: Equations, name: str = "mhb") -> Result:
         return f"$$\n\\begin{{aligned}}{body}\\end{{aligned}}\n$$\n"
 
     code = {language: partial(equations.code, language, name) for language in LANGUAGES}
-    special = {"latex": equations.latex, "markdown": markdown, **code}
+    special: dict[str, Any] = {"latex": equations.latex, "markdown": markdown, **code}
     return Result(equations.text, document, lambda: frame(records()), special=special)
 
 

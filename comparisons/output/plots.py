@@ -63,9 +63,17 @@ def plot_sweep(result: "Sweep") -> Figure:
     for verdict, (colour, marker) in _STYLES.items():
         if len(rows := table[table["verdict"] == verdict]):
             top.scatter(
-                rows[along], rows["max_aliasing"], 18, colour, marker, label=verdict, zorder=3
+                rows[along],
+                rows["max_aliasing"],
+                s=18,
+                c=colour,
+                marker=marker,
+                label=verdict,
+                zorder=3,
             )
-            bottom.scatter(rows[along], 100 * rows["nonzero_share"], 18, colour, marker, zorder=3)
+            bottom.scatter(
+                rows[along], 100 * rows["nonzero_share"], s=18, c=colour, marker=marker, zorder=3
+            )
     if along == "nodes" and system.period is not None:
         bound = SafeNodes(result._content).bound
         if table["nodes"].min() <= bound <= table["nodes"].max():

@@ -77,7 +77,7 @@ def roots_result(found: Roots, stability: bool) -> Result:
 
 
 def response_result(curve: Response, exact: Response | None, name: str) -> Result:
-    """Return the forms of ``response``. ``exact`` is the alias-free one, if ``curve`` is sampled."""
+    """Return the forms of ``response``. ``exact`` is the alias-free twin of a sampled one."""
 
     def table(points: Any = curve.points) -> pd.DataFrame:
         return pd.DataFrame(

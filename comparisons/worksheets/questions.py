@@ -110,7 +110,7 @@ def _periodic(content: Content, generator: random.Random) -> Iterator[Question]:
     folding = next((folding for folding in foldings if folding.verdict == "aliasing"), None)
     if folding is None:
         return
-    entries, occurs = folding.deviation.tocoo(), content.witness.any(axis=0)
+    entries, occurs = folding.deviation.tocoo(), content.occurs
     pairs = sorted(
         {
             (content.columns[c][0], content.columns[r][0])
@@ -138,8 +138,8 @@ def _quasi_periodic(content: Content, generator: random.Random) -> Iterator[Ques
     matrix = folding.aliasing_matrix
     row, column = np.unravel_index(np.abs(matrix).argmax(), matrix.shape)
     yield Question(
-        f"There is no common period. Sample with $T = M = {folding.grid.nodes}$. What does one unit "
-        f"of {content.labels[content.size + column]} add to the row {content.labels[row]}?",
+        f"There is no common period. Sample with $T = M = {folding.grid.nodes}$. What does "
+        f"one unit of {content.labels[content.size + column]} add to the row {content.labels[row]}?",
         f"${matrix[row, column]:.5f}$, which is the largest entry of the aliasing matrix.",
     )
     if len(content.generators) < len(content.system.frequencies):

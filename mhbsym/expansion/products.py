@@ -9,7 +9,7 @@ coefficient at the end. States that cannot reach a wanted wave are never formed.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,7 +42,7 @@ class _Step(NamedTuple):
 
     targets: Array
     signs: Array
-    count: int
+    width: int
 
 
 def expand_product(
@@ -67,7 +67,7 @@ def expand_product(
         monomials, wave, weight = (np.concatenate([p[i] for p in pieces]) for i in (0, 2, 3))
     rows, signs = finish.targets[wave], finish.signs[wave]
     keep = np.flatnonzero((rows >= 0) & (signs != 0))
-    keep = keep[np.argsort(rows[keep].astype(np.min_scalar_type(finish.count)), kind="stable")]
+    keep = keep[np.argsort(rows[keep].astype(np.min_scalar_type(finish.width)), kind="stable")]
     multinomials = _multinomials(monomials, factors)
     weights = multinomials[owner[keep]] * (weight[keep] * signs[keep])
     return Product(rows[keep], monomials[owner[keep]], weights)
@@ -94,7 +94,7 @@ def _plan(
     wanted_codes, wanted_signs = _coded(wanted, np.ones(len(wanted.keys), np.int8))
     place = dict(zip(wanted_codes.tolist(), range(len(wanted_codes)), strict=True))
     rows = np.array([place.get(code, -1) for code in codes.tolist()], dtype=np.int32)
-    alive = rows >= 0
+    alive: Any = rows >= 0
     for step in reversed(steps):
         step.signs[~alive[step.targets]] = 0
         alive = step.signs.any(axis=(0, 2))
@@ -112,7 +112,7 @@ def _chunks(owner: Array, counts: Array) -> Iterator[slice]:
     work = np.cumsum(counts)
     cuts = np.searchsorted(work, np.arange(_CHUNK, work[-1] if len(work) else 0, _CHUNK))
     edges = [0, *np.searchsorted(owner, owner[cuts]).tolist(), len(owner)]
-    return (slice(a, b) for a, b in zip(edges, edges[1:], strict=False))
+    return (slice(a, b) for a, b in pairwise(edges))
 
 
 def _extend(
@@ -129,11 +129,11 @@ def _extend(
         live = np.flatnonzero(sign)
         parent = state[live]
         codes.append(
-            (owner[parent] * size + column[live]) * step.count + targets.ravel()[cell[live]]
+            (owner[parent] * size + column[live]) * step.width + targets.ravel()[cell[live]]
         )
         weights.append(weight[parent] * sign[live])
     code, total = sum_by_code(np.concatenate(codes), np.concatenate(weights))
-    monomial, new_wave = np.divmod(code, step.count)
+    monomial, new_wave = np.divmod(code, step.width)
     is_new = np.diff(monomial, prepend=-1) != 0
     parents, columns = np.divmod(monomial[is_new], size)
     extended = np.column_stack([monomials[parents], columns.astype(np.int32)])

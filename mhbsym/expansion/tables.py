@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, groupby
+from typing import Any
 
 import numpy as np
 import sympy
@@ -125,7 +126,7 @@ def _with_rates(
         return
     bound = _largest(product.weights) * (_largest(rates) * len(generators) + 1) ** len(columns)
     rates = integer_array(rates, bound + _largest(rates))
-    polynomial: dict[tuple[int, ...], Array] = {(): integer_array(product.weights, bound)}
+    polynomial: dict[tuple[int, ...], Any] = {(): integer_array(product.weights, bound)}
     for count, column in enumerate(columns, 1):
         rate = rates[product.columns[:, column]]
         polynomial = {

@@ -54,7 +54,7 @@ def module_of(frequencies: Sequence[sympy.Expr]) -> FrequencyModule:
         identity = tuple(tuple(int(i == j) for j in count) for i in count)
         return FrequencyModule(identity, tuple(frequencies))
     winding = [_coordinates(row, basis) or () for row in rows]
-    generators = [
+    generators: list[sympy.Expr] = [
         sum(n * a for n, a in zip(row, atoms, strict=True)) / denominator for row in basis
     ]
     signs = [-1 if generator.is_negative else 1 for generator in generators]

@@ -48,9 +48,9 @@ class Pointwise:
         """Return the non-zero derivatives of the residual by (equation, variable, derivative)."""
         gradients = self.residual_tape.gradients(self._inputs(states, phases), self.slots)
         return {
-            (equation, *slot): value
+            (equation, index, order): value
             for equation, gradient in enumerate(gradients)
-            for slot, value in gradient.items()
+            for (index, order), value in gradient.items()
         }
 
     def _inputs(self, states: Any, phases: Any, plain: bool = False) -> list[Any]:

@@ -190,7 +190,7 @@ class _Builder:
         signs = [part for part in parts if isinstance(part, Token) and part.type == "SIGN"]
         atom, *higher = parts[len(signs) :]
         value = self._nested(caret, self._raised, self._atom(atom), next(iter(higher), None))
-        value *= (-1) ** signs.count("-")
+        value *= (-1) ** sum(sign == "-" for sign in signs)
         if base == sympy.Symbol("e") and "e" not in self.known and not value.is_number:
             self.reading.names.remove("e")
             return self._at(caret, functions.apply, sympy.exp, value)

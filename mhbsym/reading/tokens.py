@@ -46,7 +46,7 @@ class Statement:
 def grammar() -> Lark:
     """Return the parser of ``equations.lark``."""
     text = files(__package__).joinpath("equations.lark").read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", lexer="basic", postlex=_KeepRawTokens())  # type: ignore[arg-type]
+    return Lark(text, parser="lalr", lexer="basic", postlex=_KeepRawTokens())
 
 
 class _KeepRawTokens:

@@ -24,7 +24,7 @@ _HIDDEN = re.compile(
 _MACRO = re.compile(
     rf"\\(?:(?:re)?newcommand\*?\s*\{{?\\([A-Za-z]+)\}}?\s*(?:\[(\d)\])?|def\s*\\([A-Za-z]+)((?:#\d)*))\s*({_GROUP})"
 )
-_DECORATIONS = "hat|widehat|tilde|widetilde|bar|overline|mathbf|mathrm|mathit|mathsf|boldsymbol|bm|operatorname"
+_DECORATIONS = "(?:wide)?(?:hat|tilde)|bar|overline|math(?:bf|rm|it|sf)|boldsymbol|bm|operatorname"
 _ONE_TOKEN = rf"{_GROUP}|\\[A-Za-z]+|[^\s{{}}\\]"
 _MACRO_ROUNDS = 6
 _MACRO_GROWTH = 20

@@ -1,5 +1,6 @@
 """Pick the statements "coefficient = formula" out of a document's tokens."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -40,7 +41,7 @@ def _has_unknown(tokens: list[Token]) -> bool:
 def _heads(tokens: list[Token]) -> list[int]:
     """Return the places of the labels that an equals sign follows."""
     solid = [place for place, token in enumerate(tokens) if token.kind != "SOFT"]
-    pairs = zip(solid, solid[1:], strict=False)
+    pairs = itertools.pairwise(solid)
     return [a for a, b in pairs if tokens[a].kind in _LABELS and tokens[b].kind == "EQUALS"]
 
 

@@ -39,13 +39,14 @@ _ANY_NAME = r"[A-Za-z]+?\d*|[(\[{]?[a-z]\s*\^\s*\{?\d\}?[)\]}]?"
 _BREAK_WORD = r"(?:and|where|with|while|for|so|then|thus|hence)\b(?![_(])"
 _SIMPLE = re.compile(
     rf"(?P<SPACE>\s+)|(?P<HARD>[{HARD};]|{_BREAK_WORD})|(?P<SOFT>{SOFT})"
-    r"|(?P<CONSTANT>\(\{\d{1,18}\}/\{[1-9]\d{0,17}\}\)|\{\d{1,18}\})"  # spares the parser most brackets
+    r"|(?P<CONSTANT>\(\{\d{1,18}\}/\{[1-9]\d{0,17}\}\)|\{\d{1,18}\})"  # a shortcut for speed
     r"|(?P<NUMBER>(?:\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?)|(?P<POWER>\^|\*\*)|(?P<SIGN>[-+])"
     r"|(?P<TIMES>\*)|(?P<OVER>/)|(?P<EQUALS>=)|(?P<STOP>[,.:])"
 )
 _OTHER = re.compile(
     r"(?P<OPEN>[(\[{])|(?P<CLOSE>[)\]}])|(?P<WORD>\\?[A-Za-z]+(?:_?\d+)?|.)", re.DOTALL
 )
+_EQUALS = re.compile(r"\s*=")
 _INDEX_LETTERS = re.compile(r"(?<![A-Za-z])[ijklmn](?![A-Za-z])")
 
 
@@ -162,7 +163,11 @@ class Lexicon:
                 return match, _coefficient("UNKNOWN", name, match, line)
         for pattern in self._labels:
             match = pattern.match(text, place)
-            if match and not match["name"].endswith(tuple(self._variables)):
+            # ax_c(1,0) is a times an unknown, unless it is being defined.
+            if match and (
+                not match["name"].endswith(tuple(self._variables))
+                or _EQUALS.match(text, match.end())
+            ):
                 return match, _coefficient("LABEL", match["name"].strip() or "f", match, line)
         function = self._function.match(text, place)
         for pattern, value in self._constants:
@@ -197,7 +202,10 @@ def _alias(typed: str, meaning: str) -> _Alias:
     stem, subscript = _stem_and_subscript(name)
     letters = subscript.strip("()").split(",")
     if all(letter in _INDEX_LETTERS.findall(meaning) for letter in letters):
-        indices = rf"\s*_\s*\{{\s*(?P<listed>{_INTEGERS})\s*\}}|\((?P<bracketed>{_INTEGERS})\)|_?(?P<lone>\d+)"
+        indices = (
+            rf"\s*_\s*\{{\s*(?P<listed>{_INTEGERS})\s*\}}"
+            rf"|\((?P<bracketed>{_INTEGERS})\)|_?(?P<lone>\d{{1,9}})"
+        )
         return _Alias(typed, re.compile(f"{re.escape(stem)}(?:{indices})"), letters, meaning)
     return _Alias(typed, re.compile(name_pattern(name)), [], meaning)
 

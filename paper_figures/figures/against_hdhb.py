@@ -1,5 +1,7 @@
 """RMHB, whose unknowns are 5 coefficients, against HDHB, whose unknowns are M node values."""
 
+from typing import Any
+
 import pandas as pd
 
 import rmhb
@@ -13,7 +15,7 @@ SIZES = (50, 100, 200, 400, 700, 1000)
 
 def compute() -> Item:
     system = systems.van_der_pol(free=False)
-    options = {"guess": START, "method": rmhb.LevenbergMarquardt()}
+    options: dict[str, Any] = {"guess": START, "method": rmhb.LevenbergMarquardt()}
     results = {
         "RMHB": [rmhb.solve(system, 1, sampling=rmhb.UniformGrid(m), **options) for m in SIZES],
         "HDHB": [rmhb.hdhb(system, 1, rmhb.UniformGrid(m), **options) for m in SIZES],

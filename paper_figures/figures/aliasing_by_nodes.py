@@ -21,5 +21,5 @@ def compute() -> Item:
             len(below), f"The bound is {report.bound}, yet these M are alias-free: {listed}."
         ),
     }
-    note = "T is the common period, 5π. The paper's own text notes the gaps, but its theorem says only if."
+    note = 'T is 5π. The paper\'s own text notes the gaps, though its theorem says "only if".'
     return Item("The aliasing matrix against M", [note], figure=result.plot(), claims=claims)

@@ -30,7 +30,8 @@ def draw_portrait(
     shown = np.flatnonzero(motion.times - motion.times[0] <= span)[::2]
     times, index = motion.times[shown], solution.variables.index(name)
     axes.plot(motion[name][shown], motion[name + "'"][shown], **INTEGRATION)
-    axes.plot(solution(times)[index], solution(times, 1)[index], **BALANCE | {"linewidth": 0.4})
+    (line,) = axes.plot(solution(times)[index], solution(times, 1)[index], **BALANCE)
+    line.set_linewidth(0.5)
     axes.set(xlabel=symbol, ylabel=f"{symbol}′")
 
 

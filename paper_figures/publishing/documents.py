@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -103,7 +104,7 @@ def _rounded(value: object) -> object:
 
 
 def _paper_tables(item: Item, cells: Sequence[Verdict]) -> dict[str, pd.DataFrame]:
-    def heading(column: str) -> object:
+    def heading(column: str) -> Any:
         return Formula(column, _HEADINGS[column]) if column in _HEADINGS else column
 
     layout = pd.DataFrame(

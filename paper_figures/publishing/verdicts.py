@@ -127,4 +127,4 @@ def _what_was_tried(cell: Cell, printed: str) -> str:
     if not tried:
         return "outside the printed precision"
     label, value = min(tried.items(), key=lambda item: abs(item[1] - float(printed)))
-    return f"none of {len(tried)} other roots and readings matches; the nearest, {label}, gives {value:.5g}"
+    return f"none of {len(tried)} alternatives matches; the nearest, {label}, gives {value:.5g}"

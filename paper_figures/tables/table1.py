@@ -32,7 +32,7 @@ def search(nodes: int, solver: str = "dogleg", exact_forcing: bool = False) -> R
 
 
 def percentages(found: Roots) -> list[float]:
-    """Return the share of each of ``CLASSES``. A root counts for the exact root it carries over to."""
+    """Return the share of each of ``CLASSES``. A root counts for its exact counterpart."""
     exact = np.array([root.solution.amplitude((1, 0)) for root in search(41).roots])
     shares = [0.0, 0.0, 0.0, 0.0, found.failed + found.continuum]
     for root in found.roots:
@@ -90,7 +90,8 @@ def compute() -> Item:
     )
     notes = [
         "Starts are uniform in ±5, with seed 0. The paper names no solver, and the shares measure "
-        "the solver as much as the equations. The table uses the dogleg; rows leave out failed starts.",
+        "the solver as much as the equations. The table uses the dogleg, "
+        "and leaves out the starts that fail.",
         "A root is physical if it carries over to an alias-free root as the aliasing terms are "
         "scaled to zero. Stability is judged after refining each root: about the order-1 orbits, "
         "Floquet analysis swaps the unstable and the higher branch.",

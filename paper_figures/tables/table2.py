@@ -88,7 +88,7 @@ def compute() -> Item:
         )
     )
     notes = [
-        "Every term is sampled, and the second frequency is fixed at 1, as in the paper's equation.",
+        "Every term is sampled, and the second frequency is fixed at 1, as in the paper.",
         "The paper does not define its amplitude error. Its conclusion calls this column the error "
         "between RMHB and MHB, so it is read as the difference of their peaks.",
         "The exact equations leave the phase of the second tone free. A grid breaks that freedom "

@@ -72,7 +72,7 @@ def compute() -> Item:
         "The amplitude error is the difference of peaks from time integration, whose peak is "
         f"{references.van_der_pol().peak('x'):.6f}. Order 1 is solved as in Table 2; the others "
         "take 30 Levenberg–Marquardt steps from the paper's start.",
-        f"The second frequency is {free(9).frequencies[1]:.10f}, not 1. With it fixed at 1, the exact "
+        f"The second frequency is {free(9).frequencies[1]:.10f}, not 1. Fixed at 1, the exact "
         "equations have no root from order 3 on. That is the ill-conditioning that the paper "
         "reports. A coarse grid can hide it, because its leakage makes roots of its own.",
     ]

@@ -1,6 +1,7 @@
 """Table 4: two base frequencies (RMHB) against one (RHB), on the slow Duffing oscillator."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,17 +14,21 @@ CASES = (("RMHB", 1), ("RMHB", 5), ("RMHB", 15), ("RHB", 200), ("RHB", 250), ("R
 SOLVERS = {"damped Newton": rmhb.Newton(), "dogleg": rmhb.Dogleg(), "the default search": None}
 
 
+def problem_of(name: str) -> rmhb.Problem:
+    """Two base frequencies for RMHB; their greatest common divisor for RHB."""
+    system = systems.slow_duffing()
+    return rmhb.single_frequency(system) if name == "RHB" else system
+
+
 @cache
 def solution(name: str, order: int, solver: str) -> rmhb.Solution:
-    """Solve on the fewest nodes that Theorem 2 allows, from the paper's start."""
-    system = systems.slow_duffing()
-    fast, slow = (multiple for (multiple,) in system.winding)
-    problem, tones, highest = system, [(1, 0), (0, 1)], order * fast
-    if name == "RHB":
-        problem, tones, highest = rmhb.single_frequency(system), [fast, slow], order
+    """Solve on the paper's grid, from the paper's start."""
+    problem = problem_of(name)
+    fast, slow = (multiple for (multiple,) in systems.slow_duffing().winding)
+    tones: list[Any] = [fast, slow] if name == "RHB" else [(1, 0), (0, 1)]
     kept = [(k, value) for k, value in zip(tones, (0.2, 0.8), strict=True) if np.sum(k) <= order]
     guess = {(k, "cos"): value for k, value in kept} if SOLVERS[solver] else None
-    grid = rmhb.UniformGrid((system.degree + 1) * highest + 1)
+    grid = rmhb.UniformGrid(systems.critical_nodes(problem, order))
     return rmhb.solve(problem, order, sampling=grid, guess=guess, method=SOLVERS[solver])
 
 
@@ -63,7 +68,7 @@ def compute() -> Item:
             else "damped Newton finds no root, so this is the dogleg's"
         )
         cells = [
-            Cell(main.nodes),
+            Cell(systems.critical_nodes(problem_of(case[0]), case[1])),
             Cell(error(main), other_roots=roots, remark=remark),
             Cell(time, trend),
         ]

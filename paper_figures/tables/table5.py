@@ -28,7 +28,7 @@ def free(order: int) -> rmhb.Solution:
 def fixed(order: int, solver: str = "Levenberg–Marquardt") -> rmhb.Solution:
     """The paper's frequencies, on the fewest nodes that Theorem 2 allows."""
     system = systems.airfoil(free=False)
-    grid = rmhb.UniformGrid((system.degree + 1) * order * max(system.winding)[0] + 1)
+    grid = rmhb.UniformGrid(systems.critical_nodes(system, order))
     return rmhb.solve(system, order, sampling=grid, guess=free(9), method=SOLVERS[solver])
 
 

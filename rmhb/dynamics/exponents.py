@@ -15,6 +15,7 @@ _WORK = 3e9  # steps × size³
 _MOST_STEPS = 200_000
 _CHUNK = 2**19
 _BEATS = 60
+_SPAN = 32  # the most steps between two separations; Lyapunov means need equal spans
 _SPREAD = 6.0  # how far, in e-foldings, directions may drift apart before they are separated
 
 
@@ -49,7 +50,9 @@ def exponents_along(flow: Flow, series: Series) -> Exponents:
     gaps = np.abs(np.subtract.outer(*[np.append(series.frequencies, 0)] * 2))
     duration = min(affordable, _BEATS * 2 * np.pi / gaps[gaps > 0].min())
     step *= 2
-    growth = _growth(_propagators(flow, series, duration, math.ceil(duration / step)))
+    growth = _growth(
+        _propagators(flow, series, duration, _SPAN * math.ceil(duration / step / _SPAN))
+    )
     whole, late = (_weighted_mean(part) for part in (growth, growth[len(growth) // 2 :]))
     rates = np.sort([whole, late], axis=1)[:, ::-1] * len(growth) / duration
     return Exponents(
@@ -78,7 +81,8 @@ def _propagators(flow: Flow, series: Series, duration: float, steps: int) -> Arr
         twist = math.sqrt(3) / 12 * h * h * (late @ early - early @ late)
         if not per_span:
             sample = np.linalg.eigvals(early[:: len(early) // 16 + 1]).real
-            per_span = int(np.clip(_SPREAD / (h * np.ptp(sample) + 1e-12), 1, min(32, steps // 8)))
+            most = np.clip(_SPREAD / (h * np.ptp(sample) + 1e-12), 1, min(_SPAN, steps // 8))
+            per_span = 2 ** int(np.log2(most))
         spans.append(expm(h / 2 * (early + late) + twist))
     single = np.concatenate(spans)
     spare = np.broadcast_to(np.eye(flow.size), (-steps % per_span, flow.size, flow.size))

@@ -89,8 +89,8 @@ class Flow:
         self.problem, self.budget = problem, budget
         self._frequencies = np.array(fixed_frequencies(problem))
         orders = np.array(problem.derivative_orders)
-        self._highest = (orders, np.arange(len(orders)))
-        self._lower = np.nonzero(np.arange(orders.max() + 1)[:, None] < orders)
+        self._highest: Any = (orders, np.arange(len(orders)))
+        self._lower: Any = np.nonzero(np.arange(orders.max() + 1)[:, None] < orders)
         self.size = len(self._lower[0])
         self._inverse_mass = self._constant_inverse_mass()
 

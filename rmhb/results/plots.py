@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _PERIODS = 120
 _SAMPLES = 64
 _MOST_PERIODS = 600
-_DASHES = {True: "-", False: "--", None: ":"}
+_DASHES: dict[bool | None, Any] = {True: "-", False: "--", None: ":"}
 
 
 def plot_solution(solution: Solution, index: int) -> Figure:

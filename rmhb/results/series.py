@@ -94,8 +94,8 @@ def _highest_points(amplitudes: Array, indices: Array) -> Array:
     places = np.argwhere(summit)
     # Rank by the top of a parabola through the neighbours, as the grid may just miss a crest.
     heights = values[summit]
-    for axis in np.eye(len(shape), dtype=int):
-        ahead, behind = (values[tuple(((places + s) % shape).T)] for s in (axis, -axis))
+    for unit in np.eye(len(shape), dtype=int):
+        ahead, behind = (values[tuple(((places + s) % shape).T)] for s in (unit, -unit))
         bend = 2 * values[summit] - ahead - behind
         heights = heights + (ahead - behind) ** 2 / (8 * np.where(bend > 0, bend, np.inf))
     return 2 * np.pi * places[np.argsort(-heights)[:_PEAK_CANDIDATES]] / shape

@@ -103,7 +103,7 @@ class FourierPanel:
     def synthesise(self, coefficients: Array) -> Array:
         spectrum = np.zeros((*coefficients.shape[:-1], 2 * (self._count // 2 + 1)))
         if self._collide:
-            np.add.at(spectrum, (..., self._places), coefficients * self._to_spectrum)
+            np.add.at(spectrum.T, self._places, (coefficients * self._to_spectrum).T)
         else:
             spectrum[..., self._places] = coefficients * self._to_spectrum
         return fft.irfft(spectrum.view(complex), self._count, norm="forward")

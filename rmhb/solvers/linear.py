@@ -51,11 +51,10 @@ def invert(jacobian: Jacobian) -> Inverse:
     return lambda right: inverse @ (right / rows) / columns
 
 
-def is_singular(matrix: Array, threshold: float = 1e-9) -> bool:
-    """Whether a dense matrix loses rank, whatever the units of its rows and columns."""
-    rows, columns = _units(matrix)
-    values = linalg.svdvals(matrix / rows[:, None] / columns)
-    return bool(values[-1] <= threshold * values[0])
+def is_singular(matrix: Array) -> bool:
+    """Whether a dense matrix loses rank, within the accuracy of a root."""
+    values = linalg.svdvals(matrix)
+    return bool(values[-1] <= 1e-10 * values[0])
 
 
 def bordered(jacobian: Jacobian, columns: Array, rows: Array) -> Jacobian:

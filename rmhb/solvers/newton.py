@@ -73,6 +73,8 @@ def newton(
             return Iterate(y, tuple(history), settled=True)
         if not size < np.inf or (cautious and fresh and size > previous / 2):
             break
+        if np.abs(y + step).max() < _NEAR * scale:
+            step = -y  # a root at zero has no scale, and would be approached for ever
         # Near a root, or with an old Jacobian, a full step works or nothing does.
         least = 1 if cautious or not fresh or size < _NEAR * scale else shortest
         length = 1.0

@@ -1,4 +1,4 @@
-"""Replace a small polynomial system by its table of coefficients, which a batch evaluates faster."""
+"""Replace a small polynomial system by a table of coefficients, which is quicker in batches."""
 
 import math
 from collections import Counter

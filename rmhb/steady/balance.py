@@ -12,7 +12,7 @@ from rmhb.basis import Basis, Harmonic
 from rmhb.problem import Array, Problem
 from rmhb.results.series import Series
 from rmhb.sampling.collocation import Collocation, Sampling
-from rmhb.solvers.linear import Jacobian, bordered
+from rmhb.solvers.linear import Jacobian, bordered, densified, is_singular
 
 ROOT_TOLERANCE = 1e-10
 _FREQUENCY_STEP = 1e-5
@@ -128,13 +128,28 @@ class Balance:
         series = self.unpack(y)
         residuals = np.abs(self.residual(y)[: self._size]).reshape(-1, self.basis.size).max(axis=1)
         terms, forcing, gains = self.term_sizes(series)
+        if self.setting.problem.degree is None:
+            # What is left at rest is no term here, and a function that has gone flat, as exp(x)
+            # does far out, has no root there.
+            terms = np.where(gains > 0, 100 * terms, np.nan)
+        else:
+            terms = terms + forcing
         # An equation that is all but at rest inherits the rounding of the others.
         noise = 1e-15 * gains * np.abs(series.coefficients).max()
         if not (np.isfinite(terms).all() and (residuals <= ROOT_TOLERANCE * terms + noise).all()):
             return False
         # At an undamped resonance, huge terms can swallow the forcing in their rounding.
         forced = forcing > 0
-        return bool(self._free) or not forced.any() or (terms < 1e13 * forcing)[forced].any()
+        return bool(self._free or not forced.any() or (terms < 1e13 * forcing)[forced].any())
+
+    def is_isolated(self, y: Array) -> bool:
+        """Whether the Jacobian has full rank, whatever the units of equations and variables."""
+        matrix = densified(self.jacobian(y))
+        starts = [*range(0, self._size, self.basis.size), *range(self._size, len(y))]
+        for _ in ("rows", "columns"):
+            sizes = np.maximum.reduceat(np.abs(matrix).max(axis=1), starts)
+            matrix = matrix.T / np.repeat(np.where(sizes > 0, sizes, 1), np.diff([*starts, len(y)]))
+        return not is_singular(matrix)
 
     def silent_tones(self, y: Array, tones: Sequence[int], size: float = 0) -> list[int]:
         """Return those of the tones that do not move, beside the series, the start and ``size``."""
@@ -180,13 +195,17 @@ class Balance:
         return 2 * np.pi * np.outer(roots, np.arange(_PROBES) + 0.5)
 
     def term_sizes(self, series: Series) -> tuple[Array, Array, Array]:
-        """For each equation: the size of its terms, of its forcing, and of its partials."""
+        """For each equation: the size of its moving terms, of its forcing, and of its partials."""
         problem = self.setting.problem
         phases = self._probes[: len(problem.frequencies)]
         states = series.states(self._probes, max(problem.derivative_orders))
         at_rest = np.abs(problem.residual(np.zeros_like(states), phases)).max(axis=1)
         forcing = np.where(np.isfinite(at_rest), at_rest, 0)
-        terms, gains, fastest = forcing.copy(), np.zeros_like(forcing), series.frequencies.max()
+        terms, gains, fastest = (
+            np.zeros_like(forcing),
+            np.zeros_like(forcing),
+            series.frequencies.max(),
+        )
         for (row, index, order), value in problem.partials(states, phases).items():
             gain = abs(value) if isinstance(value, float) else np.fmax.reduce(np.abs(value))
             terms[row] += np.fmax.reduce(np.abs(value * states[order, index]))

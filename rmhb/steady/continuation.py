@@ -121,7 +121,9 @@ def response(
     try:
         for value, other in ((start, stop), (stop, start)):
             end = solve(family(value), order, sampling=sampling, truncation=truncation)
-            if end.converged:
+            if end.converged or (
+                end.status == "trivial" and not end.free
+            ):  # as with no forcing yet
                 tracer.begin(end, sampling or multistart.fine_lattice(family(value)))
                 tracer.trace(value, end._series, [other - value])
             else:

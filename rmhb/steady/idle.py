@@ -91,7 +91,7 @@ def explained(found: Found) -> Found:
 
 
 def freed(problem: Problem, series: Series, free: tuple[int, ...]) -> tuple[Setting, Series]:
-    """Prepare to refine a root: an idle tone that moves is self-excited, so its frequency is free."""
+    """Prepare to refine a root: an idle tone that moves is self-excited, and is set free."""
     moving = np.abs(series.amplitudes).max(axis=0) > 1e-7 * np.abs(series.coefficients).max()
     idle = [t for t in idle_tones(problem, series.basis) if series.basis.harmonics[moving, t].any()]
     if not idle:

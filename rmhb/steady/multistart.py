@@ -18,7 +18,6 @@ from rmhb.sampling.grid import UniformGrid
 from rmhb.sampling.lattice import Lattice
 from rmhb.solvers.arclength import blend
 from rmhb.solvers.batch import iterate_all
-from rmhb.solvers.linear import densified, is_singular
 from rmhb.solvers.methods import Dogleg, Method
 from rmhb.solvers.newton import Equations
 from rmhb.solvers.polynomial import tabulated
@@ -165,15 +164,16 @@ def converged_points(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Array:
-    """Return the unknown vectors at which starts converged. Batches do not depend on the executor."""
+    """Return the unknown vectors at which starts converged. Batches are of fixed size."""
     size = zero.coefficients.size
     whole("the number of unknowns", size, 1, _MOST_UNKNOWNS, "Search at a lower order.")
     errors.check_fits(count * size, "the starts", "Use fewer, with several seeds.")
     equations: Equations = Balance(setting, zero)
-    nodes = setting.equations(zero.basis, zero.frequencies).nodes
-    if setting.problem.degree is not None and not setting.free:
+    sampled = setting.equations(zero.basis, zero.frequencies)
+    # A table's rounding would blur a singular E*E into a merely ill-conditioned one.
+    if setting.problem.degree is not None and not setting.free and not has_singular_gram(sampled):
         equations = tabulated(equations, size, setting.problem.degree, spread)
-    width = max(size, nodes if isinstance(equations, Balance) else 1)
+    width = max(size, sampled.nodes if isinstance(equations, Balance) else 1)
     length = int(np.clip(_BATCH_ENTRIES // (size * width), 1, _BATCH))
     guesses = np.tile(zero.frequencies[list(setting.free)], (count, 1))
     points = np.hstack([random.uniform(-spread, spread, (count, size)), guesses])
@@ -193,7 +193,7 @@ def distinct(
         y = points[0]
         same = np.abs(points - y).max(axis=1) <= _SAME_ROOT * np.abs(y).max() + 1e-3 * floor
         points, hits = points[~same], int(same.sum())
-        if is_singular(densified(balance.jacobian(y)), 1e-8):
+        if not balance.is_isolated(y):
             loose += hits
         elif (attempt := from_start(setting, balance.unpack(y), cautious=True)).succeeded:
             found.append((attempt, hits))

@@ -6,7 +6,6 @@ import numpy as np
 
 from rmhb.basis import Basis
 from rmhb.errors import LimitError
-from rmhb.problem import Array
 from rmhb.results.series import Series
 from rmhb.sampling.lattice import NOMINAL_DEGREE, Lattice
 from rmhb.solvers.arclength import blend
@@ -89,16 +88,16 @@ def _carried_over(setting: Setting, series: Series, basis: Basis) -> Attempt | N
     balance = Balance(setting, start)
     if (odd := odd_part(balance, least=0)) is not None:
         balance = Balance(setting, odd)
-    y: Array | None = newton(balance, balance.start, cautious=True).point
+    y = newton(balance, balance.start, cautious=True).point
     if len(balance.start) <= _MOST_TRACKED:
         uncoupled = _uncoupled(balance, series.basis)
         before, after = uncoupled.jacobian(balance.start), densified(balance.jacobian(y))
         with np.errstate(all="ignore"):
             same_side = np.linalg.slogdet(before).sign * np.linalg.slogdet(after).sign >= 0
         if not (same_side and balance.is_root(y)):
-            y = blend(uncoupled, balance, balance.start)
-    if y is None:
-        return None
+            if (end := blend(uncoupled, balance, balance.start)) is None:
+                return None
+            y = end
     attempt = from_start(setting, balance.unpack(y).on(basis), cautious=True)
     return attempt if attempt.succeeded else None
 

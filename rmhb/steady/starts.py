@@ -43,7 +43,8 @@ def _from_guess(guess: Any, problem: Problem, basis: Basis, frequencies: Array) 
         if set(guess.variables) != set(names) or given.basis.tones > basis.tones:
             raise InputError(
                 f"the guess has the variables {', '.join(guess.variables)} and "
-                f"{given.basis.tones} tone(s); the problem has {', '.join(names)} and {basis.tones}."
+                f"{given.basis.tones} tone(s); the problem has "
+                f"{', '.join(names)} and {basis.tones}."
             )
         harmonics = np.pad(given.basis.harmonics, [(0, 0), (0, basis.tones - given.basis.tones)])
         amplitudes = given.amplitudes[[guess.variables.index(name) for name in names]]

@@ -79,8 +79,12 @@ function largestAliasing(model, matrix) {
 function termsOf(model, equations) {
   if (!model.terms) {
     const { equation, column, monomial, value } = model.entries;
-    model.terms = Array.from({ length: equations }, () => model.columns.map(() => []));
-    value.forEach((v, i) => model.terms[equation[i]][column[i]].push({ monomial: monomial[i], value: v }));
+    const sums = Array.from({ length: equations }, () => model.columns.map(() => new Map()));
+    value.forEach((part, i) => {
+      const row = sums[equation[i]][column[i]];
+      row.set(monomial[i], (row.get(monomial[i]) ?? 0) + part);
+    });
+    model.terms = sums.map((rows) => rows.map((row) => Array.from(row, ([monomial, value]) => ({ monomial, value }))));
   }
   return model.terms;
 }

@@ -1,0 +1,109 @@
+"""The stored results must be what the code computes today. ``make paper`` renews them."""
+
+import json
+from importlib.resources import files
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from paper_figures import cli, references
+from paper_figures.items import Cell, Trend
+from paper_figures.publishing.verdicts import judge, matches
+from paper_figures.tables import table1, table2, table3, table4, table5
+
+RESULTS = files("paper_figures") / "results"
+
+
+def stored(table, row):
+    cells = json.loads((RESULTS / "cells.json").read_bytes())
+    return [cell["computed"] for cell in cells if (cell["table"], cell["row"]) == (table, str(row))]
+
+
+def test_table_1_is_fresh():
+    for nodes in table1.NODES:  # rounding moves a few starts on other machines
+        assert table1.percentages(table1.search(nodes))[:4] == approx(stored(1, nodes), abs=0.3)
+
+
+def test_table_2_is_fresh():
+    for size in table2.SIZES:
+        assert table2.values(table2.sampled(size)) == approx(stored(2, size), abs=1e-8)
+
+
+def test_table_3_is_fresh():
+    assert references.van_der_pol().peak("x") == approx(2.30585, abs=1e-5)
+    for order, size in table3.CASES:
+        assert [table3.error(table3.sampled(order, size))] == approx(
+            stored(3, f"{order}, {size}"), abs=1e-6
+        )
+
+
+def test_table_4_is_fresh_and_agrees_with_the_reference_values():
+    for case, reference in zip(
+        table4.CASES, (0.132, 0.0466, 0.00137, 0.223, 0.271, 0.0636), strict=True
+    ):
+        solution = table4.main_solution(*case)
+        assert [solution.nodes, table4.error(solution)] == approx(
+            stored(4, "{}{}".format(*case))[:2], abs=1e-7
+        )
+        assert table4.error(solution) == approx(reference, rel=5e-3)
+    assert table4.error(table4.on_lattice(30)) == approx(6.3e-5, rel=0.01)
+
+
+def test_table_5_is_fresh_and_agrees_with_the_reference_values():
+    for order in table5.ORDERS:
+        assert list(table5.errors(table5.fixed(order)).values()) == approx(
+            stored(5, order)[:3], abs=2e-6
+        )
+        assert not table5.fixed(order).converged
+    assert stored(5, 1)[:3] == approx([0.1030, 0.0201, 0.0344], abs=1e-4)
+    assert [table5.errors(table5.free(p))["beta"] for p in (3, 5, 7)] == approx(
+        [2.9e-3, 2.7e-4, 1.9e-5], rel=0.03
+    )
+
+
+@pytest.mark.parametrize(
+    ("computed", "printed", "expected"),
+    [
+        (0.13264, "0.1325", True),
+        (0.13266, "0.1325", False),
+        (2.3e-4, "2.4e-4", True),
+        (800, "801", False),
+        (0.4, "0", False),
+    ],
+)
+def test_a_match_allows_one_in_the_last_digit(computed, printed, expected):
+    assert matches(computed, printed) == expected
+
+
+def test_verdicts_follow_the_rules():
+    cells = [
+        Cell(1.0),
+        Cell(2.0, Trend("rises", True)),
+        Cell(2.0, other_roots={"another": 1.0}),
+        Cell(2.0, Trend("rises", False)),
+        Cell(2.0, alternatives={"other equations": 1.0}),
+        Cell(1.0, changed="other equations"),
+    ]
+    assert [judge(cell, "1.00")[0] for cell in cells] == [
+        "matches",
+        *["consistent"] * 2,
+        *["differs"] * 3,
+    ]
+
+
+def test_one_failure_does_not_lose_the_other_items(mhb, monkeypatch):
+    monkeypatch.setattr(table2, "compute", lambda: 1 / 0)
+    only = [f"--only={name}" for name in ("appendix_a", "table2", "table4", "aliasing_by_nodes")]
+    run = mhb("--out", "out", *only, entry=cli.main)
+    assert (run.code, "table2: FAILED" in run.err) == (1, True)
+    assert "table2 could not be computed" in Path("out/report.html").read_text(encoding="utf-8")
+    assert Path("out/aliasing_by_nodes.pdf").read_bytes().startswith(b"%PDF")
+    for suffix in ("csv", "md", "tex"):
+        assert (
+            Path(f"out/appendix_a.{suffix}").read_bytes()
+            == (RESULTS / f"appendix_a.{suffix}").read_bytes()
+        )
+    cells = json.loads(Path("out/cells.json").read_bytes())
+    assert len(cells) == 18
+    assert {"table", "row", "column", "printed", "computed", "verdict", "reason"} <= cells[0].keys()
