@@ -69,7 +69,8 @@ def fixed_frequencies(problem: Problem) -> list[float]:
             f"expected a mhbsym.System or an rmhb.Model, not {type(problem).__name__}."
         )
     _ = problem.time_orders  # a System reports here the parameters that lack a value
-    return list(map(_as_number, problem.frequencies))
+    exact: Sequence[Any] = problem.frequencies
+    return list(map(_as_number, exact))
 
 
 @lru_cache(maxsize=256)

@@ -21,13 +21,14 @@ def compare(
 ) -> None:
     """List the terms in which sampled and exact equations differ."""
     import comparisons
-    from comparisons.output.aliasing_results import comparison_result
 
     keywords = truncation.keywords() | sampling.exactness()
     with working("Comparing"):
         report = comparisons.compare(
             problem.system(), nodes=sampling.required_nodes(), period=sampling.period, **keywords
         )
+    from comparisons.output.aliasing_results import comparison_result
+
     output.emit(comparison_result(report, shown, tolerance))
 
 
@@ -45,13 +46,14 @@ def sweep(
     both ends. A period may mention M.
     """
     import comparisons
-    from comparisons.output.aliasing_results import sweep_result
 
     keywords = truncation.keywords() | sampling.exactness()
     keywords["nodes"] = _values(sampling.required_nodes(), "--nodes")
     keywords["period"] = None if sampling.period is None else _values(sampling.period, "--period")
     with working("Sweeping") as progress, workers(jobs) as pool:
         result = comparisons.sweep(problem.system(), executor=pool, progress=progress, **keywords)
+    from comparisons.output.aliasing_results import sweep_result
+
     output.emit(sweep_result(result, shown))
 
 

@@ -36,10 +36,11 @@ def run(app: typer.Typer) -> None:
     except MemoryError:
         _fail("there is not enough memory for this. Lower the order or the number of nodes.")
     except ValueError as error:
-        from mhbsym import InputError
-        from rmhb import InputError as SamplingError
-
-        if not isinstance(error, UsageError | InputError | SamplingError):
+        # Importing an engine only to name its error would double the time that a refusal takes.
+        loaded = [
+            sys.modules[name].InputError for name in ("mhbsym", "rmhb") if name in sys.modules
+        ]
+        if not isinstance(error, (UsageError, *loaded)):
             raise
         _fail(str(error))
 

@@ -41,7 +41,6 @@ def solve(
     """Find one steady state, with no guess needed."""
     import comparisons
     import rmhb
-    from comparisons.output.steady_results import solution_result
 
     check_target(save)
     system = problem.system()
@@ -61,6 +60,8 @@ def solve(
         warn(f"{save} is not written, as there is no solution.")
     if stability is None:
         stability = solution.converged and solution.coefficients.size <= _QUICK_STABILITY
+    from comparisons.output.steady_results import solution_result
+
     output.emit(solution_result(solution, stability, shown))
     warn(*solution.warnings, *[solution.message] * (not solution.converged))
     raise Exit(0 if solution.converged else NOT_FOUND)
@@ -80,12 +81,13 @@ def roots(
 ) -> None:
     """Find the distinct roots from many starts, and tell physical from spurious."""
     import rmhb
-    from comparisons.output.steady_results import roots_result
 
     keywords = {"starts": starts, "seed": seed, "spread": spread, "method": _method(method)}
     keywords |= {"sampling": sampling.grid(), **truncation.keywords()}
     with working("Searching") as progress, workers(jobs) as pool:
         found = rmhb.roots(problem.system(), executor=pool, progress=progress, **keywords)
+    from comparisons.output.steady_results import roots_result
+
     with working("Judging stability"):
         result = roots_result(found, stability)
     output.emit(result)
@@ -112,7 +114,6 @@ def response(
     With --nodes, the plot lays the sampled response, ghost branches included, over the exact one.
     """
     import rmhb
-    from comparisons.output.steady_results import response_result
     from mhbsym.reading.values import exact_value
 
     ((name, span),) = assignments([vary], "--vary").items()
@@ -130,7 +131,9 @@ def response(
         )
         if grid is not None and not curve.interrupted:
             exact = rmhb.response(family, progress=progress, **keywords)
-    output.emit(response_result(curve, exact, name))
+    from comparisons.output.steady_results import response_result
+
+    output.emit(response_result(curve, exact, name, stability))
     warn(*curve.notes)
     if curve.interrupted or (exact and exact.interrupted):
         raise Exit(INTERRUPTED)

@@ -17,6 +17,10 @@ from rmhb.steady.multistart import Roots
 
 _VARIABLES_SHOWN = 8
 _POINTS_SHOWN = 30
+_IF_UNSTABLE = (
+    "For what the system does instead, try `mhb roots`, --free-frequency auto, or a subharmonic "
+    "--frequency."
+)
 _WORDS = {True: "stable", False: "unstable", None: "undetermined"}
 
 
@@ -76,7 +80,7 @@ def roots_result(found: Roots, stability: bool) -> Result:
     return Result(text, document, table, plot=plot)
 
 
-def response_result(curve: Response, exact: Response | None, name: str) -> Result:
+def response_result(curve: Response, exact: Response | None, name: str, stability: bool) -> Result:
     """Return the forms of ``response``. ``exact`` is the alias-free twin of a sampled one."""
 
     def table(points: Any = curve.points) -> pd.DataFrame:
@@ -84,7 +88,7 @@ def response_result(curve: Response, exact: Response | None, name: str) -> Resul
             {
                 "branch": point.branch,
                 "parameter": point.parameter,
-                "stability": "fold" if point.is_fold else _WORDS[point.stable],
+                "stability": "fold" if point.is_fold else _WORDS[point.stable] * stability,
                 **_summary(point.solution),
             }
             for point in points
@@ -161,6 +165,7 @@ def _solution_text(solution: Solution, stability: bool, shown: int) -> str:
             if value and np.isfinite(value)
         ),
         f"The motion is {solution.stability}" if stability and solution.converged else "",
+        _IF_UNSTABLE * (stability and solution.converged and solution.stability.stable is False),
     )
     if not solution.converged:
         return head

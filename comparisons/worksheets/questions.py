@@ -139,7 +139,7 @@ def _quasi_periodic(content: Content, generator: random.Random) -> Iterator[Ques
     row, column = np.unravel_index(np.abs(matrix).argmax(), matrix.shape)
     yield Question(
         f"There is no common period. Sample with $T = M = {folding.grid.nodes}$. What does "
-        f"one unit of {content.labels[content.size + column]} add to the row {content.labels[row]}?",
+        f"one unit of {content.labels[content.size + column]} add to {content.labels[row]}?",
         f"${matrix[row, column]:.5f}$, which is the largest entry of the aliasing matrix.",
     )
     if len(content.generators) < len(content.system.frequencies):

@@ -23,6 +23,7 @@ _SINGULARS = {
     "parameter": "parameters",
 }
 _TOML_PLACE = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)")
+_DEBRIS = re.compile(r"\u00a0|^```\w*$|(?<=[^\x00-\x7f])\\(?![\\\"nrtuU\n])", re.MULTILINE)
 _TOML_HINT = 'Text goes in straight double quotes, as in w = "4/pi"; decimals take a point.'
 
 
@@ -73,8 +74,10 @@ def match_letter_case(contents: dict[str, Any]) -> dict[str, Any]:
 
 
 def _parse(source: Source) -> dict[str, Any]:
+    # Blank what pasting leaves behind, and the backslash that ends some Shift JIS characters.
+    text = _DEBRIS.sub(lambda match: " " * len(match[0]), source.text)
     try:
-        return tomllib.loads(source.text.replace("\u00a0", " "), parse_float=Decimal)
+        return tomllib.loads(text, parse_float=Decimal)
     except (ValueError, RecursionError) as error:
         match = _TOML_PLACE.fullmatch(str(error))
         if not match:

@@ -12,7 +12,6 @@ from rmhb.results.series import Series
 
 _GAUSS = np.array([0.5 - math.sqrt(3) / 6, 0.5 + math.sqrt(3) / 6])
 _WORK = 3e9  # steps × size³
-_MOST_STEPS = 200_000
 _CHUNK = 2**19
 _BEATS = 60
 _SPAN = 32  # the most steps between two separations; Lyapunov means need equal spans
@@ -28,7 +27,7 @@ class Exponents:
     kind: str
 
 
-def exponents_along(flow: Flow, series: Series) -> Exponents:
+def exponents_along(flow: Flow, series: Series, most_steps: int) -> Exponents:
     """Return Floquet exponents if the motion closes soon enough, and Lyapunov exponents if not."""
     strengths = np.abs(series.amplitudes).max(axis=0)
     audible = np.abs(series.rates[strengths >= 1e-3 * strengths.max()])
@@ -37,7 +36,7 @@ def exponents_along(flow: Flow, series: Series) -> Exponents:
     signal = 2 * max(audible.max(), series.frequencies.max())
     # Magnus steps are exact for constant A, so fast but steady modes need less resolution.
     step = 0.35 / max(signal, min(np.abs(spectra).max(), 20 * signal))
-    affordable = min(_MOST_STEPS, max(600, int(_WORK / flow.size**3))) * step
+    affordable = min(most_steps, max(600, int(_WORK / flow.size**3))) * step
     if len(series.basis.winding[0]) == 1:
         period = 2 * np.pi / generators_of(series.basis.winding, series.frequencies)[0]
         if period <= affordable:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import ODEintWarning, odeint, solve_ivp
 
 from rmhb.errors import InputError
 from rmhb.problem import Array, Partials, Problem, at_rest, fixed_frequencies
@@ -182,6 +181,8 @@ def _run(
     method: str,
     **tolerances: float,
 ) -> Array:
+    from scipy.integrate import ODEintWarning, odeint, solve_ivp  # slow to import, seldom needed
+
     if method == "LSODA":  # the same solver as in solve_ivp, but it steps in compiled code
         with warnings.catch_warnings(action="ignore", category=ODEintWarning):
             values, info = odeint(

@@ -11,6 +11,7 @@ from rmhb.results.series import Series
 from rmhb.sampling.transforms import wave_values
 
 _FAINTEST = 1e-3
+_STRONG = 0.05
 _LINES = 40
 _PADDING = 8
 _MOST_TONES = 3
@@ -38,13 +39,23 @@ def spectral_lines(times: Array, signals: Array) -> tuple[Array, Array]:
 
 
 def find_frequencies(
-    times: Array, signals: Array, fixed: Sequence[float], guesses: Sequence[float | None] | None
+    times: Array,
+    signals: Array,
+    fixed: Sequence[float],
+    guesses: Sequence[float | None] | None,
+    most: int = _MOST_TONES,
+    locked: bool = True,
 ) -> list[float] | None:
-    """Choose a spectral line for each guess; with ``None``, as many as explain all the lines."""
+    """Choose a spectral line for each guess; with ``None``, up to ``most`` that explain all.
+
+    ``locked`` lets lines in a simple ratio count as harmonics of one lower frequency.
+    """
     lines, heights = spectral_lines(times, signals)
     blur = np.pi / (times[-1] - times[0])
     chosen: dict[int, float] = {}
-    count = _MOST_TONES if guesses is None else len(guesses)
+    if not len(lines):
+        return None
+    count = min(most, _MOST_TONES) if guesses is None else len(guesses)
     wishes = list(guesses or [None] * count)
     for tone in sorted(range(count), key=lambda tone: wishes[tone] is None):
         unexplained = ~_explained(lines, [*fixed, *chosen.values()], blur)
@@ -53,13 +64,20 @@ def find_frequencies(
             return list(chosen.values()) if guesses is None and chosen else None
         if guess is None:
             line = lines[np.argmax(heights * unexplained)]
-            chosen[tone] = _fundamental(line, lines, [*fixed, *chosen.values()], blur)
+            chosen[tone] = (
+                _fundamental(line, lines, blur) if locked and not fixed and not chosen else line
+            )
         else:
             taken = _explained(lines, [*fixed, *chosen.values()], blur, order=1)
             if taken.all():
                 return None
             nearness = 1 / (1 + (np.log(lines / guess) / 0.03) ** 2)
             chosen[tone] = lines[np.argmax(np.sqrt(heights) * nearness * ~taken)]
+    if (
+        guesses is None
+        and not _explained(lines, [*fixed, *chosen.values()], blur)[heights > _STRONG].all()
+    ):
+        return None  # a broad spectrum, as of chaos or of a transient
     return [float(chosen[tone]) for tone in range(count)]
 
 
@@ -83,9 +101,9 @@ def _explained(lines: Array, base: Sequence[float], blur: float, order: int = 0)
     return np.abs(lines[:, None] - rates).min(axis=1) < blur
 
 
-def _fundamental(line: float, lines: Array, base: Sequence[float], blur: float) -> float:
+def _fundamental(line: float, lines: Array, blur: float) -> float:
     """Return the line's frequency, or the fraction of it that alone explains the spectrum."""
     for divisor in (1, *_SUBHARMONICS):
-        if not base and _explained(lines, [line / divisor], blur).all():
+        if _explained(lines, [line / divisor], blur).all():
             return float(line / divisor)
     return float(line)

@@ -11,9 +11,7 @@ from rmhb.results.series import Series
 from rmhb.steady.balance import Balance, Setting
 from rmhb.steady.refinement import higher_orders, relative_change
 
-_SETTLED = 1e-4
 _ROUGH = 0.05
-_CHEAP = 800  # unknowns up to which refining further costs little
 _RESOLUTION = 1e-7
 
 
@@ -50,24 +48,39 @@ class Stability:
         return f"{self.verdict}: {self.reason}"
 
 
-def stability_of(setting: Setting, series: Series) -> Stability:
+@dataclass(frozen=True)
+class Effort:
+    """Refine until the change is ``settled``, or just small once there are ``cheap`` unknowns."""
+
+    settled: float = 1e-4
+    cheap: int = 800
+    steps: int = 200_000
+    misses: int = 3
+
+
+THOROUGH = Effort()
+QUICK = Effort(1e-3, 50, 1_500, 1)
+"""For the many points of a branch. The verdict is as sure, but more often undetermined."""
+
+
+def stability_of(setting: Setting, series: Series, effort: Effort = THOROUGH) -> Stability:
     """Refine the motion first: exponents about a truncated orbit can have the wrong sign."""
     try:
         flow = Flow(setting.problem)
         if flow.size <= len(setting.free):
             return Stability(None, "the equations leave no disturbance free to grow or decay.")
         previous, refined, change = series, series, np.inf
-        for better in higher_orders(setting, series):
+        for better in higher_orders(setting, series, effort.misses):
             # The start is shifted in phase as the refined series was, so that the two compare.
             balance = Balance(setting, better)
             previous, refined = balance.unpack(balance.pack(refined)), balance.unpack(balance.start)
             change = relative_change(refined, previous)
-            if change <= (_SETTLED if refined.coefficients.size < _CHEAP else _ROUGH):
+            if change <= (effort.settled if refined.coefficients.size < effort.cheap else _ROUGH):
                 break
         if not change <= _ROUGH:
             return Stability(None, "this root does not lead to a true motion at higher orders.")
-        found = exponents_along(flow, refined)
-        rough = exponents_along(flow, previous) if change > _SETTLED else found
+        found = exponents_along(flow, refined, effort.steps)
+        rough = exponents_along(flow, previous, effort.steps) if change > effort.settled else found
     except IntegrationError as error:
         return Stability(None, str(error))
     exponents, neutral = _without_neutral(found.values, len(setting.free))

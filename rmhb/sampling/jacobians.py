@@ -13,7 +13,7 @@ from rmhb.problem import Array, Partials
 from rmhb.sampling.transforms import Panel
 from rmhb.solvers.linear import Implicit, Jacobian
 
-_DENSE_UP_TO = 700
+_DENSE_UP_TO = 1_000
 _BLOCKS_UP_TO = 160
 _Key = tuple[int, int, int]
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from rmhb.problem import Array
 from rmhb.solvers.linear import Inverse, bordered, densified, invert
@@ -95,11 +94,13 @@ class Path:
     def _step(self, z: Array, tangent: Array, length: float) -> tuple[Array, Array] | None:
         """Predict along the tangent and correct across it. Return the point and its tangent."""
         normal, new, previous = tangent / self._units**2, z + length * tangent, length
+        inverse = None
         for _ in range(_CORRECTIONS):
             residual = self.equations(new[-1]).residual(new[:-1])
             if not np.isfinite(residual).all():
                 return None
-            inverse = self._inverse(new, normal)
+            if inverse is None or self.locate_folds:  # a fold needs the tangent at the very point
+                inverse = self._inverse(new, normal)
             correction = inverse(np.append(residual, 0))
             new, size = new - correction, self._length(correction)
             if size <= self.tolerance:
@@ -114,6 +115,8 @@ class Path:
         self, z: Array, tangent: Array, length: float, test: Callable[[Array, Array], float]
     ) -> Array | None:
         """Return the point within a step at which ``test(point, tangent)`` changes sign."""
+        from scipy.optimize import brentq  # slow to import, seldom needed
+
         points = {}
 
         def value(distance: float) -> float:
@@ -132,7 +135,9 @@ class Path:
 def _deform(equations: Callable[[float], Equations], start: Array) -> Array | None:
     """Carry a root of ``equations(0)`` to one of ``equations(1)``, if the path gets there."""
     size = np.linalg.norm(start)
-    for count, point in enumerate(Path(equations, (0, 1), tolerance=1e-5).follow(start, 0, 1)):
+    for count, point in enumerate(
+        Path(equations, (0, 1), largest_turn=0.45, tolerance=1e-4).follow(start, 0, 1)
+    ):
         if point.kind == "end":
             return point.y if point.parameter == 1 else None
         if count > _HOMOTOPY_STEPS or (size and np.linalg.norm(point.y) > 1e4 * size):

@@ -109,10 +109,13 @@ class _Krylov:
             operator = LinearOperator(
                 (size, size), lambda v: self._jacobian.multiply(self._precondition(v)), dtype=float
             )
+            # Stop about where the iterations have cost as much as the rescue would.
+            can_rescue = size <= _DENSE_RESCUE_UP_TO
+            vectors, cycles = (80 + size // 25, 1) if can_rescue else (_KRYLOV_VECTORS, 2)
             solution, failed = gmres(
-                operator, right, rtol=_KRYLOV_TOLERANCE, restart=_KRYLOV_VECTORS, maxiter=2
+                operator, right, rtol=_KRYLOV_TOLERANCE, restart=vectors, maxiter=cycles
             )
-            if not failed or size > _DENSE_RESCUE_UP_TO:
+            if not (failed and can_rescue):
                 return self._precondition(solution)
             self._rescue = invert(self._jacobian.dense())
         return self._rescue(right)

@@ -17,6 +17,7 @@ from rmhb.steady.balance import Balance, Setting
 
 _SYMMETRY_PAYS_FROM = 100
 _GROWTH = 1.5
+_GIVE_UP_FROM = 2_000  # unknowns at which a failed order makes higher ones not worth their cost
 _ROUGH = 1e-3
 
 
@@ -87,7 +88,10 @@ def order_by_order(setting: Setting, start: Series, basis: Basis, lowest: int = 
     while order < rungs.order:
         balance = Balance(setting, start.on(rungs.up_to(order)))
         end = newton(balance, balance.start, tolerance=_ROUGH)
-        if end.settled and not balance.silent_tones(end.point, setting.free):
+        on_track = end.settled and not balance.silent_tones(end.point, setting.free)
+        if not on_track and len(balance.start) > _GIVE_UP_FROM:
+            return from_start(setting, start.on(basis), iterations=0)
+        if on_track:
             start = balance.unpack(end.point)
             if len(end.history) == 1 and order > lowest:
                 break  # further harmonics are mere corrections

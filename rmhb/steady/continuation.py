@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmhb.basis import Order
+from rmhb.dynamics.stability import QUICK, stability_of
 from rmhb.errors import InputError
 from rmhb.parallel import Progress
 from rmhb.problem import Array, Problem, fixed_frequencies
 from rmhb.results.series import Series
 from rmhb.results.solution import Solution
 from rmhb.sampling.collocation import Sampling
-from rmhb.sampling.grid import UniformGrid
 from rmhb.solvers.arclength import Path, PathPoint
 from rmhb.solvers.newton import Iterate, newton
 from rmhb.steady import multistart
@@ -210,7 +210,7 @@ class _Tracer:
                 self._note(f"Branch {branch} ends near {step.parameter:.6g}, where {cause}.")
                 return "lost"
             solution = report(Found(attempt, ("continuation",)))
-            stable = self._stable(attempt, solution) if step.kind != "fold" else None
+            stable = self._stable(attempt) if step.kind != "fold" else None
             self.points.append(Point(step.parameter, solution, stable, branch, step.kind == "fold"))
             if self.progress is not None:
                 self.progress(len(self.points), 0)
@@ -221,13 +221,14 @@ class _Tracer:
             self._note(f"Branch {branch} could not be followed past {step.parameter:.6g}.")
         return step.kind
 
-    def _stable(self, attempt: Attempt, solution: Solution) -> bool | None:
+    def _stable(self, attempt: Attempt) -> bool | None:
         if not self.stability:
             return None
-        if isinstance(attempt.balance.setting.sampling, UniformGrid):
-            counterpart = multistart.counterpart(attempt)
-            return None if counterpart is None else counterpart.stability.stable
-        return solution.stability.stable
+        root = multistart.carried_to_exact(attempt)
+        if root is None:
+            return None
+        setting = root.balance.setting
+        return stability_of(Setting(setting.problem, setting.free), root.series, QUICK).stable
 
     def _is_known(self, value: float, y: Array) -> bool:
         """Whether a followed branch passes through this root."""

@@ -30,8 +30,8 @@ def idle_tones(problem: Problem, basis: Basis) -> tuple[int, ...]:
         reach, (reach,) * basis.tones, basis.winding
     ):
         return ()
-    states = at_rest(problem, 8) + np.linspace(0.1, 0.9, 8)
-    phases = np.outer(np.arange(1, count + 1), np.arange(8) + 0.37)
+    states = at_rest(problem, 16) + np.append(0, np.logspace(-12, 2, 15))  # no term may drown
+    phases = np.outer(np.arange(1, count + 1), np.arange(16) + 0.37)
     with np.errstate(all="ignore"):
         before = problem.residual(states, phases)
         same = [

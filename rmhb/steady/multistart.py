@@ -98,7 +98,7 @@ def roots(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Roots:
-    """Solve from seeded starts, whose coefficients are uniform in ±``spread``.
+    """Solve from seeded starts, whose coefficients are uniform in ±``spread`` / max(1, |k|₁)³.
 
     The shares describe the ``method`` (by default ``Dogleg``) as much as the equations. The result
     is the same with any ``executor``, or with none.
@@ -118,9 +118,7 @@ def roots(
     )
     singular = has_singular_gram(setting.equations(zero.basis, zero.frequencies))
     found, loose = ([], len(points)) if singular else distinct(setting, zero, points)
-    listed = tuple(
-        Root(_described(attempt), hits / count, counterpart(attempt)) for attempt, hits in found
-    )
+    listed = tuple(_root(attempt, hits / count) for attempt, hits in found)
     failed = (count - loose - sum(hits for _, hits in found)) / count
     spurious = sum(not root.physical for root in listed)
     message = f"{len(listed)} root(s) from {count:,} starts: {len(listed) - spurious} physical"
@@ -141,7 +139,9 @@ def prepared(
     """Return the setting of a problem whose frequencies all have a value, and its zero series."""
     fixed, guesses = fixed_frequencies(problem), list(problem.free_frequencies)
     if None in guesses or not (fixed or guesses):
-        raise InputError("every base frequency needs a value or a guess here.")
+        raise InputError(
+            "every base frequency needs a value or a guess here: use --free-frequency."
+        )
     sampling = sampling or fine_lattice(problem)
     setting = Setting(problem, tuple(range(len(fixed), len(fixed) + len(guesses))), sampling)
     basis = bases(problem, order, truncation)(len(guesses))
@@ -175,8 +175,9 @@ def converged_points(
         equations = tabulated(equations, size, setting.problem.degree, spread)
     width = max(size, sampled.nodes if isinstance(equations, Balance) else 1)
     length = int(np.clip(_BATCH_ENTRIES // (size * width), 1, _BATCH))
+    fading = np.resize(np.maximum(zero.basis.orders[zero.basis.owners], 1) ** 3, size)
     guesses = np.tile(zero.frequencies[list(setting.free)], (count, 1))
-    points = np.hstack([random.uniform(-spread, spread, (count, size)), guesses])
+    points = np.hstack([random.uniform(-spread, spread, (count, size)) / fading, guesses])
     job = partial(_solve_batch, equations, method or Dogleg())
     batches = [points[start : start + length] for start in range(0, count, length)]
     return np.concatenate(run_jobs(job, batches, executor, progress))
@@ -215,11 +216,16 @@ def _described(attempt: Attempt) -> Solution:
     return report(Found(attempt, ("random starts",)))
 
 
-def counterpart(attempt: Attempt) -> Solution | None:
+def _root(attempt: Attempt, share: float) -> Root:
+    exact = carried_to_exact(attempt)
+    return Root(_described(attempt), share, None if exact is None else _described(exact))
+
+
+def carried_to_exact(attempt: Attempt) -> Attempt | None:
     """Follow a root of the sampled equations while their aliasing terms fade out."""
     sampled = attempt.balance
     if not isinstance(sampled.setting.sampling, UniformGrid):
-        return _described(attempt)
+        return attempt
     setting = sampled.setting.but(sampling=fine_lattice(sampled.setting.problem))
     exact = Balance(setting, attempt.series, sampled.anchors)
 
@@ -228,4 +234,4 @@ def counterpart(attempt: Attempt) -> Solution | None:
     if end is None:
         return None
     carried = from_start(setting, exact.unpack(end), cautious=True)
-    return _described(carried) if carried.succeeded else None
+    return carried if carried.succeeded else None

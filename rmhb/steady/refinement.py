@@ -16,6 +16,7 @@ from rmhb.steady.balance import Balance, Setting
 
 SAMPLING_TOLERANCE = 1e-11
 _MOST_TRACKED = 500
+_LINEAR_UP_TO = 0.3
 _MOST_NODES = 2**19
 _MOST_UNKNOWNS = 24_000
 
@@ -54,16 +55,20 @@ def truncation_error(setting: Setting, series: Series) -> float:
         balance = Balance(setting, series.on(wider))
         if (odd := odd_part(balance)) is not None:
             balance = Balance(setting, odd)
-        step = invert(balance.jacobian(balance.start))(balance.residual(balance.start))
+        y = balance.start - invert(balance.jacobian(balance.start))(balance.residual(balance.start))
     except LimitError:
         return np.nan
-    return float(balance.unpack(balance.start - step).distance(balance.unpack(balance.start)).max())
+    before = balance.unpack(balance.start)
+    if relative_change(before, balance.unpack(y)) > _LINEAR_UP_TO:  # such a step overshoots
+        damped = newton(balance, balance.start, iterations=15)
+        y = damped.point if damped.settled else y
+    return float(balance.unpack(y).distance(before).max())
 
 
-def higher_orders(setting: Setting, series: Series) -> Iterator[Series]:
-    """Yield the root that the series leads to at ever higher orders, while one is in reach."""
+def higher_orders(setting: Setting, series: Series, patience: int) -> Iterator[Series]:
+    """Yield the root that the series leads to at ever higher orders, until some in a row fail."""
     basis, misses = series.basis, 0
-    while misses < 3:
+    while misses < patience:
         try:
             basis = basis.widened(next_order(basis.order) - basis.order)
             if basis.size * len(series.coefficients) > _MOST_UNKNOWNS:

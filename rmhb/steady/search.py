@@ -1,7 +1,7 @@
 """The order in which ways to a root are tried."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from rmhb.steady.attempts import Attempt, along_homotopy, from_start, order_by_o
 from rmhb.steady.balance import Setting
 
 Tries = Iterator[tuple[str, Attempt | None]]
+_LAST_RESORTS_UP_TO = 700  # unknowns
 _NEAR_GUESS = 0.25
 _DIRECT_UP_TO = 260  # unknowns
 
@@ -74,11 +75,22 @@ def forced(setting: Setting, zero: Series) -> Tries:
             break
         yield name, attempt if low.size == basis.size else None
     yield "linear response", from_start(setting, linear)
-    yield "forcing homotopy", along_homotopy(setting, zero)
+    affordable = zero.coefficients.size <= _LAST_RESORTS_UP_TO
+    if affordable:
+        yield "forcing homotopy", along_homotopy(setting, zero)
     for times, signals in starts.time_histories(setting.problem, zero.frequencies.tolist()):
         yield from from_history(setting, basis, zero.frequencies, times, signals)
-    for start in starts.scattered(zero):
+    for start in starts.scattered(zero) if affordable else ():
         yield "random starts", from_start(setting, start)
+
+
+def unforced(setting: Setting, zero: Series) -> Tries:
+    """Try for motion where rest is a root too, as in a parametric resonance."""
+    low = zero.basis.up_to(3)
+    for start in starts.scattered(zero.on(low)):
+        if (first := replace(from_start(setting, start), watched=(0,))).succeeded:
+            attempt = order_by_order(setting, first.series, zero.basis, low.order + 2)
+            yield "random starts", replace(attempt, watched=(0,))
 
 
 def _from_linear(setting: Setting, linear: Series) -> Tries:
@@ -129,8 +141,13 @@ def self_excited(
         yield from seeded(*prepared(known))
     elif not fixed and sum(problem.derivative_orders) == 2:  # a plane holds one tone at most
         yield from seeded(*prepared(starts.natural_frequencies(problem)[:1] * len(guesses or [1])))
+    most = max(1, sum(problem.derivative_orders) // 2)  # each tone takes two states
     for times, signals in starts.time_histories(problem, [*fixed, *known]):
-        if values := find_frequencies(times, signals, fixed, guesses):
+        readings = (
+            find_frequencies(times, signals, fixed, guesses, most, locked)
+            for locked in (True, False)
+        )
+        for values in dict.fromkeys(tuple(reading) for reading in readings if reading):
             freed, zero = prepared(values)
             yield from from_history(freed, zero.basis, zero.frequencies, times, signals)
     # What is left finds unstable cycles, or shows that only the trivial solution is there.

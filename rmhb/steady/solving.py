@@ -25,6 +25,10 @@ from rmhb.steady.report import report
 from rmhb.steady.search import Found, first_success
 
 _MOST_UNKNOWNS_FOR_TOLERANCE = 30_000
+_AT_REST = (
+    "This is the zero solution, and no other was found. A parametric resonance may move at a "
+    "fraction of the driving frequency; if so, make that the base frequency."
+)
 BasisFor = Callable[[int], Basis]
 
 
@@ -143,7 +147,13 @@ def _search(setting: Setting, basis_for: BasisFor, guess: Any, method: Method | 
         tries.append(search.forced(setting, zero))
     else:
         tries.append(search.self_excited(setting, guesses, basis_for))
-    return first_success(chain(*tries))
+    found = first_success(chain(*tries))
+    if guesses == [] and found.attempt.succeeded and not found.attempt.series.coefficients.any():
+        moving = (
+            Found(a, (way,)) for way, a in search.unforced(setting, zero) if a and a.succeeded
+        )
+        return next(moving, dataclasses.replace(found, advice=_AT_REST))
+    return found
 
 
 def _from_alias_free(setting: Setting, basis_for: BasisFor) -> search.Tries:

@@ -7,6 +7,7 @@ import numpy as np
 
 from rmhb.basis import Basis, basis_of, harmonic_array
 from rmhb.dynamics.integration import Flow, IntegrationError
+from rmhb.dynamics.spectra import spectral_lines
 from rmhb.errors import InputError
 from rmhb.problem import Array, Problem, at_rest
 from rmhb.results.series import Series
@@ -100,14 +101,16 @@ def scattered(zero: Series, count: int = 6) -> Iterator[Series]:
 def seeded_oscillations(setting: Setting, background: Series) -> Iterator[Series]:
     """Yield first-order roots in which every free tone moves.
 
-    Each tone starts in the mode that the linear part resists least. The residual is divided by the
-    tones' amplitudes, which removes the trivial root that Newton's method would slide to.
+    Each tone starts in the mode that is resisted least about the motion without it. The residual
+    is divided by the tones' amplitudes, which removes the trivial root that Newton would slide to.
     """
     basis = background.basis.up_to(1)
     start = background.on(basis)
     linear = Balance(setting.but(free=()), start)
+    if (still := newton(linear, linear.start, tolerance=1e-3)).settled:
+        start = linear.unpack(still.point)
     with np.errstate(all="ignore"):
-        jacobian = np.nan_to_num(densified(linear.jacobian(linear.start)))
+        jacobian = np.nan_to_num(densified(linear.jacobian(start.coefficients.ravel())))
     modes = np.zeros(start.coefficients.size)
     for tone in setting.free:
         cosines = np.arange(0, len(modes), basis.size) + fundamental(basis, tone)
@@ -139,13 +142,16 @@ def time_histories(problem: Problem, known: Sequence[float]) -> Iterator[tuple[A
         flow = Flow(problem, _EVALUATIONS)
         states = _nudged(problem)
         rates = list(known) or natural_frequencies(problem)
-        period, now, spread = 2 * np.pi / min(rates), 0.0, np.inf
+        now, spread = 0.0, np.inf
         for periods in _PERIODS:
+            period = 2 * np.pi / min(rates)
             count = min(_MOST_SAMPLES, int(periods * _SAMPLES_PER_PERIOD * max(rates) / min(rates)))
             times = now + periods * period * (0.5 + np.arange(1, count + 1) / count)
             history = flow.run(states, now, times, 1e-7, "LSODA")
             states, now = history[..., -1], times[-1]
             yield times, history[0]
+            if not known:  # the linearisation only hints at the time scale; the motion tells it
+                rates = spectral_lines(times, history[0])[0][:2].tolist() or rates
             earlier, spread = spread, history[0].std(axis=1).max()
             if not abs(spread - earlier) > 0.02 * spread + 1e-6 * _NUDGE:
                 return  # the motion has settled, so more of it would tell nothing new
@@ -160,17 +166,36 @@ def fitting_basis(basis: Basis) -> Basis:
 
 
 def natural_frequencies(problem: Problem) -> list[float]:
-    """Return the frequencies of small motions near rest, the least damped first."""
+    """Return the frequencies of small motions about an equilibrium, the least damped first."""
     phases = np.zeros((len(problem.frequencies), 1))
     try:
         with np.errstate(all="ignore"):
-            matrix = Flow(problem).tangent_matrices(_nudged(problem)[..., None], phases)[0]
+            matrix = Flow(problem).tangent_matrices(_equilibrium(problem, phases), phases)[0]
     except IntegrationError:
         return [1.0]
     roots = np.sort_complex(np.linalg.eigvals(np.nan_to_num(matrix)))[::-1]
     sizes = np.abs(roots[np.abs(roots) > 1e-12])
     typical = float(np.exp(np.log(sizes).mean())) if len(sizes) else 1.0
     return np.abs(roots[roots.imag > 0]).tolist() or [typical]
+
+
+def _equilibrium(problem: Problem, phases: Array) -> Array:
+    """Return the states at which the equations balance without motion, or else some near rest."""
+    nudged = _nudged(problem)[..., None]
+
+    def states(x: Array) -> Array:
+        return np.concatenate([x[None, :, None], nudged[1:]])
+
+    def jacobian(x: Array) -> Array:
+        matrix = np.zeros((len(x), len(x)))
+        for (row, index, order), slope in problem.partials(states(x), phases).items():
+            matrix[row, index] += np.ravel(slope)[0] * (order == 0)
+        return matrix
+
+    end = newton(
+        Functions(lambda x: problem.residual(states(x), phases)[:, 0], jacobian), nudged[0, :, 0]
+    )
+    return states(end.point) + 1e-3 * nudged if end.settled else nudged
 
 
 def _nudged(problem: Problem) -> Array:

@@ -24,6 +24,7 @@ SHOUTED = FILE.replace("equations", "Equations").replace("parameters", "PARAMETE
         FILE.replace("\n", "\r\n").encode(),
         SHOUTED.replace("eps =", "EPS =").replace("w =", "W =").encode(),
         FILE.replace("free_frequencies = [1.0]", "free-frequency = 1").encode(),
+        f"```toml\n{FILE}```\n".encode(),
         ("format_version = 1\n" + FILE).encode(),
     ],
 )

@@ -76,7 +76,7 @@ def test_a_searched_lattice_agrees_with_a_finer_one():
     assert_close(coarse.residual(x), fine.residual(x))
 
 
-@pytest.mark.parametrize(("masses", "order"), [(2, 14), (20, 4)], ids=["implicit", "sparse"])
+@pytest.mark.parametrize(("masses", "order"), [(2, 16), (30, 4)], ids=["implicit", "sparse"])
 def test_large_jacobians_equal_the_dense_one(masses, order):
     equations = [
         f"x{i}'' + x{i}^2 x{(i + 1) % masses}' + x{i} = cos t + cos(pi t)" for i in range(masses)

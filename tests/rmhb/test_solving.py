@@ -116,9 +116,34 @@ def test_solutions_agree_with_time_integration(equation, order):
     assert error < max(10 * solution.truncation_error, 1e-7) < 0.5
 
 
+def test_a_cycle_about_a_distant_equilibrium_is_found():
+    cycle = solved("x' = 1 + x^2 y - 4x; y' = 3x - x^2 y", 60)
+    times = [0, 2 * np.pi / cycle.frequencies[0]]
+    assert_close(rmhb.integrate(cycle.problem, times, cycle).states[0], cycle([0, 0]), 1e-5)
+
+
+def test_two_tones_near_a_simple_ratio_are_told_apart():
+    pair = (
+        "x'' - 0.2(1 - x^2)x' + x + 0.05(x - y) = 0; y'' - 0.2(1 - y^2)y' + 2.3y + 0.05(y - x) = 0"
+    )
+    torus = solved(pair, 7)
+    motion = rmhb.integrate(torus.problem, [0, 50], torus)
+    assert len(torus.frequencies) == 2
+    assert_close(motion.states[0], torus(motion.times), 1e-4)
+
+
+def test_a_parametric_resonance_is_found_although_rest_is_a_root():
+    equation = "x'' + 0.1x' + (1 + 0.5 cos 2t) x + x^3 = 0"
+    solution = solved(System(equation, frequencies=[1]), 11)
+    motion = rmhb.integrate(solution.problem, np.arange(400, 420, 0.01), {"x": 0.1})
+    assert solution.peak() == approx(motion.peak("x"), abs=1e-6)
+    assert "zero solution" in solved(equation, 3).warnings[0]
+
+
 def test_units_do_not_matter():
     small = solved("1e-9 x'' + 1e-4 x' + 1e3 x + 1e21 x^3 = 0.5e-6 cos(1.2e6 t)", 25)
-    assert small.amplitude(1) == approx(1.07337513e-9, rel=1e-7)
+    assert small.amplitude(1) == approx(1.07337513e-9, rel=1e-7, abs=0)
+    assert small.truncation_error < 1e-20
 
 
 @pytest.mark.parametrize(
