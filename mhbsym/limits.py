@@ -12,11 +12,12 @@ EXPONENT = 100
 DIGITS = 300
 DERIVATIVE = 12
 TONES = 8
-ORDER = 2_000
+ORDER = 5_000
 HARMONICS = 50_000
 HARMONIC_PAIRS = 40_000_000
 POLYNOMIAL_TERMS = 20_000
 MONOMIALS = 12_000_000
+SWEEP_INSTEAD = "Lower the order, or get the verdict from `mhb sweep`, which expands nothing."
 SAMPLE_INSTEAD = "Lower the order, or solve by sampling (`mhb solve`), which expands nothing."
 
 

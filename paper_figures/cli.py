@@ -1,30 +1,14 @@
 """The ``mhb-paper`` command."""
 
-import sys
-import time
-from importlib import import_module
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from comparisons.cli.running import NOT_FOUND, UsageError, run, working
-
-TABLES = ("appendix_a", "table1", "table2", "table3", "table4", "table5")
-FIGURES = (
-    "index_sets",
-    "monte_carlo",
-    "aliasing_by_nodes",
-    "aliasing_matrices",
-    "aliasing_by_period",
-    "against_hdhb",
-    "newton_and_goia",
-    "van_der_pol",
-    "single_frequency",
-    "duffing",
-    "airfoil",
-)
-ITEMS = (*TABLES, *FIGURES)
+from comparisons.cli.options import Jobs
+from comparisons.cli.running import NOT_FOUND, UsageError, run, workers, working
+from paper_figures.publishing.schedule import GROUPS, ITEMS, run_group
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -36,6 +20,7 @@ def recompute(
         list[str] | None, typer.Option(metavar="ITEM", help=f"Repeatable: {', '.join(ITEMS)}.")
     ] = None,
     dpi: Annotated[int, typer.Option(min=30, max=600, help="The resolution of the PNGs.")] = 130,
+    jobs: Jobs = 2,
 ) -> None:
     """Recompute the paper's appendix, tables and figures, and judge every printed number."""
     if unknown := set(only or ()) - set(ITEMS):
@@ -44,25 +29,16 @@ def recompute(
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise UsageError(f"cannot make the folder {out}: {error.strerror}.") from None
-    from paper_figures.publishing.documents import publish, write_report
+    from paper_figures.publishing.documents import write_report
+    from rmhb.parallel import run_jobs
 
-    names = [name for name in ITEMS if not only or name in only]
-    done, failures = [], {}
-    try:
-        for number, name in enumerate(names, 1):
-            began, task = time.monotonic(), f"[{number}/{len(names)}] {name}"
-            try:
-                with working(task):
-                    module = import_module(
-                        f"paper_figures.{'tables' if name in TABLES else 'figures'}.{name}"
-                    )
-                    done.append(publish(name, module.compute(), out, dpi))
-            except Exception as error:  # one failure must not lose the other items
-                failures[name] = f"{type(error).__name__}: {error}"
-            outcome = f"FAILED: {failures[name]}" if name in failures else "done"
-            print(f"{task}: {outcome} in {time.monotonic() - began:.1f} s", file=sys.stderr)
-    finally:
-        write_report(done, failures, out)
+    groups = [chosen for group in GROUPS if (chosen := [n for n in group if not only or n in only])]
+    with working("Recomputing") as progress, workers(min(jobs, len(groups))) as pool:
+        parts = run_jobs(partial(run_group, out, dpi), groups, pool, progress)
+    results = [(name, part[name]) for name in ITEMS for part in parts if name in part]
+    done = [result for _, result in results if not isinstance(result, str)]
+    failures = {name: result for name, result in results if isinstance(result, str)}
+    write_report(done, failures, out)
     for claim in (claim for published in done for claim in published.claims):
         print(f"{'holds' if claim.holds else 'FAILS'}  {claim.claim}")
     print(f"Wrote {out / 'report.html'}.")

@@ -10,14 +10,14 @@ import sympy
 from comparisons.aliasing.content import Content, find
 from comparisons.aliasing.folding import Folding
 from mhbsym import Equations, LimitError
-from mhbsym.expansion.galerkin import project
+from mhbsym.expansion.galerkin import check_comparable, project
 from mhbsym.expansion.tables import number_rows
+from mhbsym.limits import SWEEP_INSTEAD
 from mhbsym.printing.notation import Notation
 from rmhb.problem import Array
 
 _MOST_CONTRIBUTIONS = 12_000_000
 _CANCELLED = 1e-13
-_USE_SWEEP = "Lower the order, or get the verdict from `mhb sweep`, which expands nothing."
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,8 @@ class Expansion:
     def __init__(self, content: Content) -> None:
         self.content = content
         given = (content.system, content.order, content.truncation, True)
-        try:
-            self.equations = project(*given, lambda term: True)
-        except LimitError as error:
-            raise LimitError(f"{str(error).split('. Lower')[0]}. {_USE_SWEEP}") from None
+        check_comparable(*given[:3])
+        self.equations = project(*given, lambda term: True)
         parts = [self.equations]
         if content.exact_linear or content.exact_forcing:
             parts.append(project(*given, content.is_sampled))
@@ -92,7 +90,7 @@ class Differences:
         if counts.sum() > _MOST_CONTRIBUTIONS:
             raise LimitError(
                 f"{counts.sum():,} contributions would differ; the limit is "
-                f"{_MOST_CONTRIBUTIONS:,}. {_USE_SWEEP}"
+                f"{_MOST_CONTRIBUTIONS:,}. {SWEEP_INSTEAD}"
             )
         owner = np.repeat(np.arange(len(counts)), counts)
         firsts = deviation.indptr[source.columns] - (np.cumsum(counts) - counts)

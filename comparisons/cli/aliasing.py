@@ -21,12 +21,13 @@ def compare(
 ) -> None:
     """List the terms in which sampled and exact equations differ."""
     import comparisons
+    from mhbsym.expansion.galerkin import check_comparable
 
+    system, nodes = problem.system(), sampling.required_nodes()
+    check_comparable(system, **truncation.keywords())
     keywords = truncation.keywords() | sampling.exactness()
     with working("Comparing"):
-        report = comparisons.compare(
-            problem.system(), nodes=sampling.required_nodes(), period=sampling.period, **keywords
-        )
+        report = comparisons.compare(system, nodes=nodes, period=sampling.period, **keywords)
     from comparisons.output.aliasing_results import comparison_result
 
     output.emit(comparison_result(report, shown, tolerance))
@@ -47,11 +48,12 @@ def sweep(
     """
     import comparisons
 
+    system = truncation.check(problem.system())
     keywords = truncation.keywords() | sampling.exactness()
     keywords["nodes"] = _values(sampling.required_nodes(), "--nodes")
     keywords["period"] = None if sampling.period is None else _values(sampling.period, "--period")
     with working("Sweeping") as progress, workers(jobs) as pool:
-        result = comparisons.sweep(problem.system(), executor=pool, progress=progress, **keywords)
+        result = comparisons.sweep(system, executor=pool, progress=progress, **keywords)
     from comparisons.output.aliasing_results import sweep_result
 
     output.emit(sweep_result(result, shown))

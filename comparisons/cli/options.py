@@ -136,6 +136,15 @@ class Truncation:
             raise UsageError("give either --order P or --harmonics LIST.")
         return {"order": order, "truncation": self.truncation}
 
+    def check(self, system: "System") -> "System":
+        """Refuse a huge order now, before the numerical libraries take their time to load."""
+        from mhbsym.expansion.harmonics import checked_order
+
+        if self.order is not None:
+            tones = len(system.frequencies) + len(system.free_frequencies)
+            checked_order(self.order, tones or 1, self.truncation)
+        return system
+
 
 @dataclass(frozen=True, kw_only=True)
 class Sampling:

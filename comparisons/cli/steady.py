@@ -39,11 +39,11 @@ def solve(
     shown: Shown = 10,
 ) -> None:
     """Find one steady state, with no guess needed."""
+    check_target(save)
+    system = truncation.check(problem.system())
     import comparisons
     import rmhb
 
-    check_target(save)
-    system = problem.system()
     with working("Solving"):
         solution = rmhb.solve(
             system,
@@ -80,12 +80,13 @@ def roots(
     jobs: Jobs = 1,
 ) -> None:
     """Find the distinct roots from many starts, and tell physical from spurious."""
+    system = truncation.check(problem.system())
     import rmhb
 
     keywords = {"starts": starts, "seed": seed, "spread": spread, "method": _method(method)}
     keywords |= {"sampling": sampling.grid(), **truncation.keywords()}
     with working("Searching") as progress, workers(jobs) as pool:
-        found = rmhb.roots(problem.system(), executor=pool, progress=progress, **keywords)
+        found = rmhb.roots(system, executor=pool, progress=progress, **keywords)
     from comparisons.output.steady_results import roots_result
 
     with working("Judging stability"):
@@ -113,16 +114,17 @@ def response(
 
     With --nodes, the plot lays the sampled response, ghost branches included, over the exact one.
     """
-    import rmhb
     from mhbsym.reading.values import exact_value
 
     ((name, span),) = assignments([vary], "--vary").items()
     ends = [exact_value(end, "--vary") for end in span.split(":")]
     if len(ends) != 2 or not all(end.is_number for end in ends):
         raise UsageError(f"--vary takes NAME=FROM:TO, as in w=0.5:3, not {vary!r}.")
+    family = truncation.check(problem.system(**{name: max(ends, key=abs)})).family(name)
+    import rmhb
+
     grid, start, stop = sampling.grid(), float(ends[0]), float(ends[1])
     keywords = {"start": start, "stop": stop, "stability": stability, **truncation.keywords()}
-    family = problem.system(**{name: max(ends, key=abs)}).family(name)
     searches = 4 * (grid is not None) if searches is None else searches
     exact = None
     with working("Following") as progress:

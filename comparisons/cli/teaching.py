@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from comparisons.cli.options import Problem
+from comparisons.cli.options import Problem, Truncation
 from comparisons.cli.running import UsageError, working
 from comparisons.cli.writing import check_target, write
 
@@ -27,8 +27,9 @@ def explore(
     import comparisons
 
     check_target(output)
+    system = Truncation(order=order).check(problem.system())
     with working("Building the page"):
-        write(output, comparisons.explore(problem.system(), order, nodes=nodes, period=period))
+        write(output, comparisons.explore(system, order, nodes=nodes, period=period))
     print(f"Wrote {output}. Open it in a browser.")
 
 

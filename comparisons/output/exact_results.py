@@ -5,6 +5,7 @@ from typing import Any
 
 from comparisons.output.results import Result, frame
 from mhbsym import Equations, Verification
+from mhbsym.printing.latex import equations_markdown
 from mhbsym.printing.text import SympyNotation, sympy_text
 
 LANGUAGES = ("python", "c", "matlab")
@@ -34,12 +35,12 @@ def equations_result(equations: Equations, name: str = "mhb") -> Result:
             "equations" if equations._is_balance else "coefficients": records(),
         }
 
-    def markdown() -> str:
-        body = equations.latex().partition("\\begin{align*}")[2].rpartition("\\end{align*}")[0]
-        return f"$$\n\\begin{{aligned}}{body}\\end{{aligned}}\n$$\n"
-
     code = {language: partial(equations.code, language, name) for language in LANGUAGES}
-    special: dict[str, Any] = {"latex": equations.latex, "markdown": markdown, **code}
+    special: dict[str, Any] = {
+        "latex": equations.latex,
+        "markdown": partial(equations_markdown, equations),
+        **code,
+    }
     return Result(equations.text, document, lambda: frame(records()), special=special)
 
 

@@ -16,7 +16,7 @@ from mhbsym.expansion.numeric import NumericEquations
 from mhbsym.expansion.tables import Block
 from mhbsym.model.form import Form
 from mhbsym.model.terms import Harmonic, canonical
-from mhbsym.printing.latex import equations_latex
+from mhbsym.printing.latex import equations_latex, equations_markdown
 from mhbsym.printing.text import equations_text
 
 _TERMS_SHOWN = 600
@@ -140,7 +140,7 @@ class Equations:
         )
 
     def _repr_latex_(self) -> str | None:
-        return self.latex() if self.monomial_count <= _TERMS_SHOWN else None
+        return equations_markdown(self) if self.monomial_count <= _TERMS_SHOWN else None
 
     @cached_property
     def _row_index(self) -> dict[Row, int]:

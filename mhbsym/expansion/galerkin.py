@@ -13,9 +13,9 @@ from mhbsym.expansion.harmonics import Harmonics, Order, requested
 from mhbsym.expansion.labels import Row, waves_of
 from mhbsym.expansion.tables import check_size, tabulate
 from mhbsym.model.form import Form, form_of
-from mhbsym.model.system import System, as_list, form_in
+from mhbsym.model.system import System, as_list, form_in, with_guesses_fixed
 from mhbsym.model.terms import Term
-from mhbsym.reading.equations import open_names, read_equations
+from mhbsym.reading.equations import open_names, plain_names, read_equations
 from mhbsym.reading.sympy_input import name_of
 from mhbsym.reading.values import exact_value, read_parameters, resolved
 
@@ -92,6 +92,9 @@ def expand(
         raise InputError("expand takes one expression, such as x^3. For equations, use derive.")
     if not declared:
         names += open_names(readings, {*names, *given})
+    mentioned = {s.name for value in given.values() for s in value.free_symbols}
+    if frequencies is None and (unused := given.keys() - mentioned - set(plain_names(readings))):
+        raise InputError(f"{min(unused)} is not a name in {readings[0].text}.")
     if not names:
         raise InputError(f"{readings[0].text} has no variable to expand.")
     listed = [] if frequencies is None else as_list(frequencies)
@@ -103,6 +106,12 @@ def expand(
     source = (readings[0].text.removesuffix(" = 0"),)
     result = _equations(source, form, free, order, truncation, all_harmonics, lambda term: True)
     return dataclasses.replace(result, _is_balance=False)
+
+
+def check_comparable(system: System, order: Order, truncation: str) -> None:
+    """Refuse a system whose expansion in all harmonics would be too large to compare."""
+    form = form_in(with_guesses_fixed(system))
+    check_size(form.terms, harmonics_of(form, 0, order, truncation), True, limits.SWEEP_INSTEAD)
 
 
 def harmonics_of(form: Form, free: int, order: Order, truncation: str) -> Harmonics:

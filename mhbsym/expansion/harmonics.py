@@ -41,15 +41,21 @@ def requested(order: Order, tones: int, truncation: str) -> list[Harmonic]:
         if not found:
             raise InputError("the list of harmonics is empty.")
         return sorted(found, key=_paper_order)
-    p = limits.whole_number("the order", order, 0, limits.ORDER, limits.SAMPLE_INSTEAD)
+    p = checked_order(order, tones, truncation)
+    points = product(range(-p, p + 1), repeat=tones) if truncation == "box" else _diamond(p, tones)
+    return sorted((k for k in points if canonical(k)[1] == 1), key=_paper_order)
+
+
+def checked_order(order: object, tones: int, truncation: str) -> int:
+    """Return the order, unless it has too many harmonics for either engine."""
+    p = limits.whole_number("the order", order, 0, limits.ORDER, "Lower it.")
     count = (2 * p + 1) ** tones if truncation == "box" else diamond_size(p, tones)
     if count > 2 * limits.HARMONICS:
         raise LimitError(
             f"order {p} with {tones} tone(s) has {count // 2:,} harmonics; "
             f"the limit is {limits.HARMONICS:,}. Lower the order."
         )
-    points = product(range(-p, p + 1), repeat=tones) if truncation == "box" else _diamond(p, tones)
-    return sorted((k for k in points if canonical(k)[1] == 1), key=_paper_order)
+    return p
 
 
 def read_harmonic(item: Any, tones: int) -> Harmonic:

@@ -39,7 +39,12 @@ class Block:
         return (self.numerators / self.denominator).astype(float)
 
 
-def check_size(terms: Sequence[Term], harmonics: Harmonics, all_harmonics: bool) -> None:
+def check_size(
+    terms: Sequence[Term],
+    harmonics: Harmonics,
+    all_harmonics: bool,
+    advice: str = limits.SAMPLE_INSTEAD,
+) -> None:
     """Refuse, before any work, an expansion that would not fit in memory."""
     size, tones = len(waves_of(harmonics.retained)), len(harmonics.winding)
     order = max(sum(map(abs, k)) for k in harmonics.retained)
@@ -55,7 +60,7 @@ def check_size(terms: Sequence[Term], harmonics: Harmonics, all_harmonics: bool)
     if estimate > limits.MONOMIALS:
         raise LimitError(
             f"the expansion would hold about 10^{math.log10(estimate):.1f} monomials; "
-            f"the limit is {limits.MONOMIALS:,}. {limits.SAMPLE_INSTEAD}"
+            f"the limit is {limits.MONOMIALS:,}. {advice}"
         )
 
 

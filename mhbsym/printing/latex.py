@@ -50,6 +50,16 @@ def name_latex(name: str) -> str:
 
 def equations_latex(equations: "Equations") -> str:
     """Return a commented header and an ``align*`` environment with one formula for each row."""
+    comments = "".join(f"% {line}\n" for line in header(equations))
+    return f"{comments}\\begin{{align*}}\n{_rows(equations)}\\end{{align*}}\n"
+
+
+def equations_markdown(equations: "Equations") -> str:
+    """Return the formulas as display math, for Markdown and notebooks."""
+    return f"$$\n\\begin{{aligned}}\n{_rows(equations)}\\end{{aligned}}\n$$\n"
+
+
+def _rows(equations: "Equations") -> str:
     notation = LatexNotation(equations.unknowns)
     formulas = []
     for index, row in enumerate(equations.rows):
@@ -57,8 +67,7 @@ def equations_latex(equations: "Equations") -> str:
         body = wrapped(terms, map(_printed_width, terms), _WIDTH)
         label = notation.unknown(row_label(equations, row))
         formulas.append(f"{label} &= " + " \\\\\n  &\\quad ".join(body))
-    comments = "".join(f"% {line}\n" for line in header(equations))
-    return comments + "\\begin{align*}\n" + ", \\\\\n".join(formulas) + ".\n\\end{align*}\n"
+    return ", \\\\\n".join(formulas) + ".\n"
 
 
 def system_latex(form: Form) -> str:

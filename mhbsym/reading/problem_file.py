@@ -1,9 +1,9 @@
 """Read a TOML problem file into the arguments of ``System``."""
 
-import itertools
 import re
 import tomllib
 from decimal import Decimal
+from itertools import pairwise
 from os import PathLike
 from typing import Any
 
@@ -64,7 +64,7 @@ def match_letter_case(contents: dict[str, Any]) -> dict[str, Any]:
         except InputError:
             return contents  # System reports this, with the equation's number
         words |= {str(token) for token in tokens if token.type == "WORD"}
-        primed |= {str(a) for a, b in itertools.pairwise(tokens) if b.type == "PRIMES"}
+        primed |= {str(a) for a, b in pairwise(tokens) if b.type == "PRIMES"}
     unset = (words | {word.removesuffix("t") for word in words}) - primed - {"t", *parameters}
     renamed = {}
     for name, value in parameters.items():

@@ -1,8 +1,8 @@
 """Pick the statements "coefficient = formula" out of a document's tokens."""
 
-import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from mhbsym.verification.symbols import UNSAID, Token
 
@@ -41,7 +41,7 @@ def _has_unknown(tokens: list[Token]) -> bool:
 def _heads(tokens: list[Token]) -> list[int]:
     """Return the places of the labels that an equals sign follows."""
     solid = [place for place, token in enumerate(tokens) if token.kind != "SOFT"]
-    pairs = itertools.pairwise(solid)
+    pairs = pairwise(solid)
     return [a for a, b in pairs if tokens[a].kind in _LABELS and tokens[b].kind == "EQUALS"]
 
 
@@ -80,8 +80,9 @@ def _continues(last: Token, depth: int, piece: list[Token]) -> bool:
     if last.kind in _OPERATORS or depth > 0:
         return True
     prose = any(token.kind == "WORD" for token in piece)
-    if first.kind in _OPERATORS:
-        return _has_unknown(piece) or not prose
+    if first.kind in _OPERATORS:  # only a bullet point of several words is not a further term
+        sentence = any(a.kind == b.kind == "WORD" for a, b in pairwise(piece))
+        return _has_unknown(piece) or not (sentence and first.text in ("-", "*", "**"))
     next_line = first.line == last.line + 1 and last.kind != "STOP"
     return (
         next_line and _has_unknown(piece) and not prose and all(t.kind != "EQUALS" for t in piece)

@@ -68,7 +68,7 @@ def publish(name: str, item: Item, folder: Path, dpi: int) -> Published:
         write_atomically(
             folder / f"{name}.tex", f"% {latex_text(item.title)}\n{format_table(layout, 'latex')}"
         )
-    return Published(name, item, cells, claims, shown, picture)
+    return Published(name, dataclasses.replace(item, figure=None), cells, claims, shown, picture)
 
 
 def write_report(done: Sequence[Published], failures: Mapping[str, str], folder: Path) -> None:

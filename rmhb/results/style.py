@@ -6,13 +6,12 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = PALETTE = (
+BLUE, ORANGE, GREEN, RED, PURPLE = PALETTE = (
     "#0072B2",
     "#E69F00",
     "#009E73",
     "#D55E00",
     "#CC79A7",
-    "#56B4E9",
 )
 GREY = "#8C8C8C"
 BALANCE: dict[str, Any] = {"color": BLUE, "linewidth": 1.0, "label": "harmonic balance"}

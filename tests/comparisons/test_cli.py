@@ -91,6 +91,7 @@ def test_a_wrong_claim_and_a_missing_root_exit_with_1(mhb):
     ("arguments", "message"),
     [
         (["derive", "x'' + sin x = cos t", "--order", 1], "sin(x)"),
+        (["expand", "a x^2", "--tones", 1, "--order", 1, "--set", "b=1"], "b is not a name"),
         (["derive", "missing.toml", "--order", 1], "cannot read"),
         (["derive", DUFFING], "--order"),
         (["derive", DUFFING, "--order", 500], "limit"),

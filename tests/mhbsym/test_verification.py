@@ -81,6 +81,7 @@ def test_slips_are_named_and_the_correction_can_be_pasted(text, diagnosis):
     "formula",
     [
         "f_c(0,0) = " + MEAN + " + q",
+        "f_c(0,0) = " + MEAN + "\n  - q",
         "f_c(0,0) = (" + MEAN,
         "f_c(0,0) = " + MEAN + " +",
         "f_c(0,0) = 0,5 x_c(1,0)",

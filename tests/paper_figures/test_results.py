@@ -95,7 +95,7 @@ def test_verdicts_follow_the_rules():
 def test_one_failure_does_not_lose_the_other_items(mhb, monkeypatch):
     monkeypatch.setattr(table2, "compute", lambda: 1 / 0)
     only = [f"--only={name}" for name in ("appendix_a", "table2", "table4", "aliasing_by_nodes")]
-    run = mhb("--out", "out", *only, entry=cli.main)
+    run = mhb("--out", "out", "--jobs", 1, *only, entry=cli.main)
     assert (run.code, "table2: FAILED" in run.err) == (1, True)
     assert "table2 could not be computed" in Path("out/report.html").read_text(encoding="utf-8")
     assert Path("out/aliasing_by_nodes.pdf").read_bytes().startswith(b"%PDF")

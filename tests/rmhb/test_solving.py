@@ -123,9 +123,10 @@ def test_a_cycle_about_a_distant_equilibrium_is_found():
 
 
 def test_two_tones_near_a_simple_ratio_are_told_apart():
-    pair = (
-        "x'' - 0.2(1 - x^2)x' + x + 0.05(x - y) = 0; y'' - 0.2(1 - y^2)y' + 2.3y + 0.05(y - x) = 0"
-    )
+    pair = [
+        "x'' - 0.2(1 - x^2)x' + x + 0.05(x - y) = 0",
+        "y'' - 0.2(1 - y^2)y' + 2.3y + 0.05(y - x) = 0",
+    ]
     torus = solved(pair, 7)
     motion = rmhb.integrate(torus.problem, [0, 50], torus)
     assert len(torus.frequencies) == 2
