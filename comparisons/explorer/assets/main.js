@@ -85,9 +85,10 @@ function change(changes) {
   // Browsers limit how often the address may change, so a drag writes its first and last state.
   if (!addressTimer) writeAddress();
   clearTimeout(addressTimer);
+  const address = location.hash;
   addressTimer = setTimeout(() => {
     addressTimer = undefined;
-    writeAddress();
+    if (location.hash === address) writeAddress(); // or else the reader has gone to another state
   }, 150);
 }
 
