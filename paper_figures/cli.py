@@ -8,6 +8,7 @@ import typer
 
 from comparisons.cli.options import Jobs
 from comparisons.cli.running import NOT_FOUND, UsageError, run, workers, working
+from comparisons.cli.writing import make_folder
 from paper_figures.publishing.schedule import GROUPS, ITEMS, run_group
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -25,10 +26,7 @@ def recompute(
     """Recompute the paper's appendix, tables and figures, and judge every printed number."""
     if unknown := set(only or ()) - set(ITEMS):
         raise UsageError(f"there is no item {min(unknown)}. The items are {', '.join(ITEMS)}.")
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise UsageError(f"cannot make the folder {out}: {error.strerror}.") from None
+    make_folder(out)
     from paper_figures.publishing.documents import write_report
     from rmhb.parallel import run_jobs
 

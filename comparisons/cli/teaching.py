@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from comparisons.cli.options import Problem, Truncation
-from comparisons.cli.running import UsageError, working
-from comparisons.cli.writing import check_target, write
+from comparisons.cli.running import working
+from comparisons.cli.writing import check_target, make_folder, write
 
 
 def explore(
@@ -61,9 +61,6 @@ def worksheet(
     with working("Drawing problems") as progress:
         files = worksheet_files(draw_sheets(system, students, seed, order, progress), seed)
     for name, text in files.items():
-        try:
-            (out / name).parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise UsageError(f"cannot make the folder {out}: {error.strerror}.") from None
+        make_folder((out / name).parent)
         write(out / name, text)
     print(f"Wrote {students} worksheet(s) to {out / 'students'}, and the answers to {out / 'key'}.")

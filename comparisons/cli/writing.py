@@ -33,6 +33,14 @@ def check_target(path: Path | None) -> None:
         raise UsageError(f"{path} is a problem file, and would be lost. Write to another name.")
 
 
+def make_folder(path: Path) -> None:
+    """Make a folder, and any that it lies in."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UsageError(f"cannot make the folder {path}: {error.strerror}.") from None
+
+
 def write(path: Path | None, text: str) -> None:
     """Write to a file atomically, or to standard output."""
     if path is None:

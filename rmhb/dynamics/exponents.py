@@ -46,8 +46,7 @@ def exponents_along(flow: Flow, series: Series, most_steps: int) -> Exponents:
                 for count in (steps, steps // 2)
             )
             return Exponents(fine, float(abs(fine[0].real - coarse[0].real)), "floquet")
-    gaps = np.abs(np.subtract.outer(*[np.append(series.frequencies, 0)] * 2))
-    duration = min(affordable, _BEATS * 2 * np.pi / gaps[gaps > 0].min())
+    duration = min(affordable, _BEATS * 2 * np.pi / series.slowest_beat)
     step *= 2
     growth = _growth(
         _propagators(flow, series, duration, _SPAN * math.ceil(duration / step / _SPAN))

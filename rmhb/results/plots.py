@@ -28,8 +28,7 @@ def plot_solution(solution: Solution, index: int) -> Figure:
     """Draw four views of one variable. The integration starts on the solution, at t = 0."""
     name, frequencies = literal(solution.variables[index]), np.array(solution.frequencies)
     samples = _SAMPLES * int(np.ceil(min(frequencies.max() / frequencies[0], 20)))
-    beats = np.abs(np.subtract.outer(*[np.append(frequencies, 0)] * 2))
-    slowest = frequencies[0] / beats[beats > 0].min()
+    slowest = frequencies[0] / solution._series.slowest_beat
     periods = int(min(_MOST_PERIODS, _PERIODS * slowest**0.5)) if len(frequencies) > 1 else 30
     times = np.arange(periods * samples) * 2 * np.pi / (frequencies[0] * samples)
     curves = [(solution(times)[index], solution(times, 1)[index], BALANCE)]

@@ -34,6 +34,13 @@ class Series:
         """The signed frequency k·ω of each harmonic."""
         return self.basis.harmonics @ self.frequencies
 
+    @property
+    def slowest_beat(self) -> float:
+        """The least of the base frequencies and of their non-zero differences."""
+        tones = np.append(self.frequencies, 0)
+        gaps = np.abs(np.subtract.outer(tones, tones))
+        return float(gaps[gaps > 0].min())
+
     def on(self, basis: Basis) -> "Series":
         """Return the series cut or padded to another basis."""
         if basis is self.basis:

@@ -53,8 +53,7 @@ def from_start(setting: Setting, start: Series, iterations: int = 40, **options:
     """Run Newton's method: on the odd harmonics first if symmetry allows, and then on all."""
     history: tuple[float, ...] = ()
     balance = Balance(setting, start)
-    if (odd := odd_part(balance)) is not None:
-        reduced = Balance(setting, odd)
+    if (reduced := by_symmetry(balance)) is not balance:
         end = newton(reduced, reduced.start, iterations, **options)
         point = balance.pack(reduced.unpack(end.point))
         attempt = Attempt(balance, Iterate(point, end.history))
@@ -73,17 +72,14 @@ def by_method(setting: Setting, start: Series, method: Method) -> Attempt:
 
 def along_homotopy(setting: Setting, start: Series) -> Attempt | None:
     """Scale the start's residual to zero, passing any folds on the way."""
-    balance = Balance(setting, start)
-    if (odd := odd_part(balance)) is not None:
-        balance = Balance(setting, odd)
+    balance = by_symmetry(Balance(setting, start))
     end = release(balance, balance.start)
     return None if end is None else from_start(setting, balance.unpack(end).on(start.basis))
 
 
 def order_by_order(setting: Setting, start: Series, basis: Basis, lowest: int = 1) -> Attempt:
     """Solve on ever larger parts of the basis. An order that has no root is passed over."""
-    odd = odd_part(Balance(setting, start.on(basis)))
-    rungs = basis if odd is None else odd.basis
+    rungs = by_symmetry(Balance(setting, start.on(basis))).basis
     order = max(lowest, int(rungs.orders.min()))
     while order < rungs.order:
         balance = Balance(setting, start.on(rungs.up_to(order)))
@@ -104,17 +100,17 @@ def next_order(order: int) -> int:
     return max(order + 2, int(order * _GROWTH) | 1)
 
 
-def odd_part(balance: Balance, least: int = _SYMMETRY_PAYS_FROM) -> Series | None:
-    """Return the start on odd harmonics alone, if it has no others and the equations add none."""
+def by_symmetry(balance: Balance, least: int = _SYMMETRY_PAYS_FROM) -> Balance:
+    """Keep just the odd harmonics if the start has no others and the equations add none."""
     basis, series = balance.basis, balance.unpack(balance.start)
     even = (basis.orders % 2 == 0)[basis.owners]
     if len(balance.start) < least or even.all() or not even.any():
-        return None
+        return balance
     size = np.abs(series.coefficients).max()
     if isinstance(balance.setting.sampling, UniformGrid) or not (
         np.abs(series.coefficients[:, even]).max() <= 1e-9 * size
     ):
-        return None
+        return balance
     noise = np.sin(np.arange(series.coefficients.size) ** 2.0).reshape(-1, basis.size)
     probe = (
         series.coefficients + (size or 1) * noise / (basis.orders[basis.owners] + 1) ** 3
@@ -123,6 +119,6 @@ def odd_part(balance: Balance, least: int = _SYMMETRY_PAYS_FROM) -> Series | Non
         rows = np.abs(balance.equations.residual(probe.ravel(), series.frequencies))
     rows = rows.reshape(-1, basis.size)
     if not (rows[:, even].max(axis=1) <= 1e-9 * rows.max(axis=1)).all():
-        return None
+        return balance
     odd = basis.where(basis.orders % 2 == 1)
-    return Series(odd, series.coefficients[:, ~even], series.frequencies)
+    return Balance(balance.setting, Series(odd, series.coefficients[:, ~even], series.frequencies))

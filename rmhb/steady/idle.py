@@ -76,7 +76,7 @@ def explained(found: Found) -> Found:
     """Point out the idle tones. Where all tones are idle, rest is a trivial solution."""
     attempt = found.attempt
     idle = idle_tones(attempt.balance.setting.problem, attempt.balance.basis)
-    if found.advice or not idle:
+    if not idle:
         return found
     if not attempt.is_root:
         advice = "A tone that nothing drives has its frequency fixed. Make that frequency free."

@@ -217,8 +217,10 @@ def _described(attempt: Attempt) -> Solution:
 
 
 def _root(attempt: Attempt, share: float) -> Root:
-    exact = carried_to_exact(attempt)
-    return Root(_described(attempt), share, None if exact is None else _described(exact))
+    solution, exact = _described(attempt), carried_to_exact(attempt)
+    if exact is attempt:  # one solution, so that its stability is computed once
+        return Root(solution, share, solution)
+    return Root(solution, share, None if exact is None else _described(exact))
 
 
 def carried_to_exact(attempt: Attempt) -> Attempt | None:

@@ -11,7 +11,7 @@ from rmhb.sampling.lattice import NOMINAL_DEGREE, Lattice
 from rmhb.solvers.arclength import blend
 from rmhb.solvers.linear import densified, invert
 from rmhb.solvers.newton import Functions, newton
-from rmhb.steady.attempts import Attempt, from_start, next_order, odd_part
+from rmhb.steady.attempts import Attempt, by_symmetry, from_start, next_order
 from rmhb.steady.balance import Balance, Setting
 
 SAMPLING_TOLERANCE = 1e-11
@@ -52,9 +52,7 @@ def truncation_error(setting: Setting, series: Series) -> float:
     reach = max(setting.problem.time_orders) + (setting.problem.degree or 3)
     try:
         wider = series.basis.widened(max(2, order // 4, min(reach - order, 2 * order + 8)))
-        balance = Balance(setting, series.on(wider))
-        if (odd := odd_part(balance)) is not None:
-            balance = Balance(setting, odd)
+        balance = by_symmetry(Balance(setting, series.on(wider)))
         y = balance.start - invert(balance.jacobian(balance.start))(balance.residual(balance.start))
     except LimitError:
         return np.nan
@@ -89,10 +87,7 @@ def _carried_over(setting: Setting, series: Series, basis: Basis) -> Attempt | N
     Near a fold, Newton's method alone would often land on the neighbouring branch. That shows in
     the sign of the Jacobian's determinant, and then the coupling is turned up gradually.
     """
-    start = series.on(basis)
-    balance = Balance(setting, start)
-    if (odd := odd_part(balance, least=0)) is not None:
-        balance = Balance(setting, odd)
+    balance = by_symmetry(Balance(setting, series.on(basis)), least=0)
     y = newton(balance, balance.start, cautious=True).point
     if len(balance.start) <= _MOST_TRACKED:
         uncoupled = _uncoupled(balance, series.basis)

@@ -66,16 +66,18 @@ def forced(setting: Setting, zero: Series) -> Tries:
     linear = starts.linear_response(setting, zero)
     # Find the way on the few harmonics that the forcing reaches, where steps are cheap.
     low = starts.forced_basis(setting.problem, basis)
+    has_higher = low.size < basis.size
     for name, attempt in _from_linear(setting, linear.on(low)):
-        if attempt is not None and attempt.succeeded and low.size < basis.size:
+        if has_higher and attempt is not None and attempt.succeeded:
             yield (
                 f"{name}, order by order",
                 order_by_order(setting, attempt.series, basis, low.order + 2),
             )
             break
-        yield name, attempt if low.size == basis.size else None
-    yield "linear response", from_start(setting, linear)
-    affordable = zero.coefficients.size <= _LAST_RESORTS_UP_TO
+        yield name, None if has_higher else attempt
+    if has_higher:  # otherwise this and the last resorts have just been tried on the whole basis
+        yield "linear response", from_start(setting, linear)
+    affordable = has_higher and zero.coefficients.size <= _LAST_RESORTS_UP_TO
     if affordable:
         yield "forcing homotopy", along_homotopy(setting, zero)
     for times, signals in starts.time_histories(setting.problem, zero.frequencies.tolist()):
