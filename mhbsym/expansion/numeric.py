@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from mhbsym.errors import InputError
 from mhbsym.expansion.products import Array
 from mhbsym.expansion.tables import Block, number_rows
-from mhbsym.model.tape import Tape
+from mhbsym.model.tracing import Trace
 
 
 class NumericEquations:
@@ -32,7 +32,7 @@ class NumericEquations:
         self._names = [symbol.name for symbol in symbols]
         self._defaults = dict(defaults)
         scales = {scale: i for i, scale in enumerate(dict.fromkeys(b.scale for b in blocks))}
-        self._scales = Tape(list(scales), symbols)
+        self._scales = Trace(list(scales), symbols).values()
         self._blocks = [(block, scales[block.scale]) for block in blocks]
 
     def residual(self, x: ArrayLike, /, **parameters: float) -> Array:
@@ -72,7 +72,7 @@ class NumericEquations:
         if values.keys() != set(self._names):
             expected = ", ".join(self._names) or "no parameters"
             raise InputError(f"expected values for {expected}; got {', '.join(values) or 'none'}.")
-        scales = tuple(self._scales.values([float(values[name]) for name in self._names]))
+        scales = tuple(self._scales([float(values[name]) for name in self._names]))
         result = np.zeros((*x.shape[:-1], size))
         for part in sums:
             result[..., part.targets] += part.evaluate(x, scales)

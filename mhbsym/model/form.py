@@ -12,8 +12,8 @@ from mhbsym.model.commensurability import FrequencyModule, module_of
 from mhbsym.model.degrees import Shape, shape_of, term_bound, widest
 from mhbsym.model.phases import forcing_frequencies, in_phases, phase_symbol
 from mhbsym.model.pointwise import Pointwise
-from mhbsym.model.tape import Tape
 from mhbsym.model.terms import Slot, Term, terms_of
+from mhbsym.model.tracing import Trace
 from mhbsym.reading.expressions import Reading
 from mhbsym.reading.functions import substitute
 
@@ -80,6 +80,9 @@ class Form:
             )
         left_open = [sympy.Symbol(name) for name in varied]
         degree = max(self.shape.time_orders)
+        slots = tuple(self.slots.values())
+        trace = Trace(self.residuals, [*self.slots, *self.phases, *left_open])
+        pairs, partials_tape = trace.slopes(len(slots))
         return Pointwise(
             variables=self.variables,
             derivative_orders=self.derivative_orders,
@@ -87,9 +90,11 @@ class Form:
             winding=self.module.winding,
             degree=degree if self.shape.obstacle is None else None,
             time_orders=tuple(self.shape.time_orders.get(d, 0) for d in range(degree + 1)),
-            slots=tuple(self.slots.values()),
-            residual_tape=Tape(self.residuals, [*self.slots, *self.phases, *left_open]),
-            frequency_tape=Tape(self.frequencies, left_open),
+            slots=slots,
+            residual_tape=trace.values(),
+            partial_keys=tuple((row, *slots[index]) for row, index in pairs),
+            partials_tape=partials_tape,
+            frequency_tape=Trace(self.frequencies, left_open).values(),
         )
 
 

@@ -22,6 +22,8 @@ class Pointwise:
     time_orders: tuple[int, ...]
     slots: tuple[Slot, ...]
     residual_tape: Tape
+    partial_keys: tuple[tuple[int, int, int], ...]
+    partials_tape: Tape
     frequency_tape: Tape
     values: tuple[float, ...] = ()
     """The values of the parameters that the tapes leave open."""
@@ -29,14 +31,16 @@ class Pointwise:
     @property
     def frequencies(self) -> tuple[float, ...]:
         """The fixed base frequencies."""
-        return tuple(map(float, self.frequency_tape.values(self.values)))
+        return tuple(map(float, self.frequency_tape(self.values)))
 
     def residual(self, states: NDArray[Any], phases: NDArray[Any]) -> NDArray[Any]:
         """Return each equation's residual, where ``states[n, i]`` is derivative n of variable i."""
         if states.shape[2:] == (1,):  # a time step: plain floats are several times faster
-            rows = self.residual_tape.values(self._inputs(states[..., 0], phases[:, 0], True))
+            numbers = states[..., 0].tolist()
+            inputs = [numbers[order][index] for index, order in self.slots]
+            rows = self.residual_tape([*inputs, *phases[:, 0].tolist(), *self.values])
             return np.array(rows, dtype=float)[:, None]
-        rows = self.residual_tape.values(self._inputs(states, phases))
+        rows = self.residual_tape(self._inputs(states, phases))
         result = np.empty((len(rows), *states.shape[2:]))
         for index, row in enumerate(rows):
             result[index] = row
@@ -46,14 +50,10 @@ class Pointwise:
         self, states: NDArray[Any], phases: NDArray[Any]
     ) -> dict[tuple[int, int, int], Any]:
         """Return the non-zero derivatives of the residual by (equation, variable, derivative)."""
-        gradients = self.residual_tape.gradients(self._inputs(states, phases), self.slots)
-        return {
-            (equation, index, order): value
-            for equation, gradient in enumerate(gradients)
-            for (index, order), value in gradient.items()
-        }
+        slopes = self.partials_tape(self._inputs(states, phases))
+        return dict(zip(self.partial_keys, slopes, strict=True))
 
-    def _inputs(self, states: Any, phases: Any, plain: bool = False) -> list[Any]:
-        if plain:
-            states, phases = states.tolist(), phases.tolist()
-        return [*(states[order][index] for index, order in self.slots), *phases, *self.values]
+    def _inputs(self, states: NDArray[Any], phases: NDArray[Any]) -> list[Any]:
+        inputs = [states[order, index] for index, order in self.slots]
+        # Unpacking an array is slow: it ends by raising an error.
+        return [*inputs, *map(phases.__getitem__, range(len(phases))), *self.values]

@@ -51,7 +51,8 @@ def decimal(text: str) -> sympy.Rational:
     if len(text) > limits.DIGITS or abs(int(exponent or 0)) > limits.DIGITS:
         raise LimitError(f"a number may have {limits.DIGITS} digits. Rescale the equation.")
     whole, _, fraction = digits.partition(".")
-    return int(whole + fraction) * sympy.Integer(10) ** (int(exponent or 0) - len(fraction))
+    shift = int(exponent or 0) - len(fraction)
+    return sympy.Rational(int(whole + fraction) * 10 ** max(shift, 0), 10 ** max(-shift, 0))
 
 
 def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
