@@ -44,6 +44,11 @@ class Basis:
         return int(self.orders.max())
 
     @cached_property
+    def extents(self) -> list[int]:
+        """The largest |kᵢ| of each tone."""
+        return [self.order] if self.tones == 1 else np.abs(self.harmonics).max(axis=0).tolist()
+
+    @cached_property
     def owners(self) -> Array:
         """The index of each column's harmonic."""
         return np.arange(self.has_mean, 2 * len(self.harmonics)) // 2
@@ -51,15 +56,9 @@ class Basis:
     @cached_property
     def sines(self) -> Array:
         """Whether each column is a sine."""
-        return (np.arange(self.has_mean, 2 * len(self.harmonics)) % 2 == 1) & (
-            self.orders[self.owners] > 0
-        )
-
-    @cached_property
-    def partners(self) -> Array:
-        """The other column of the same harmonic."""
-        steps = np.where(self.sines, -1, 1) * (self.orders[self.owners] > 0)
-        return np.arange(self.size) + steps
+        sines = np.zeros(self.size, dtype=bool)
+        sines[self.has_mean + 1 :: 2] = True
+        return sines
 
     @cached_property
     def waves(self) -> list[tuple[Harmonic, str]]:
@@ -82,12 +81,19 @@ class Basis:
             pairs[..., 1] = pairs[..., 0]
         return pairs[..., self.has_mean :]
 
-    def derivative(self, frequencies: Array, order: int) -> tuple[Array, Array]:
-        """Return ∇ⁿ as columns and weights: ``(∇ⁿ x) = weights * x[columns]``."""
-        weights = (self._signed_harmonics @ frequencies) ** order
-        return self.partners if order % 2 else np.arange(
-            self.size
-        ), -weights if order & 2 else weights
+    def derivatives(self, frequencies: Array, count: int) -> tuple[Array, Array]:
+        """Return ∇⁰, ∇¹, … as columns and weights: ``∇ⁿ x = weights[n] * x[columns[n]]``."""
+        rates = self.harmonics.dot(frequencies).take(self.owners)
+        weights = np.ones((count, self.size))
+        columns = np.empty((count, self.size), dtype=np.intp)
+        columns[:] = np.arange(self.size)
+        for order in range(1, count):
+            np.multiply(weights[order - 1], rates, out=weights[order])
+            # Each derivative swaps cosine and sine, and negates what was the cosine.
+            weights[order, self.has_mean + order % 2 :: 2] *= -1
+        columns[1::2, self.has_mean :: 2] += 1
+        columns[1::2, self.has_mean + 1 :: 2] -= 1
+        return columns, weights
 
     def locate(self, harmonics: Array) -> tuple[Array, Array]:
         """Return the index of each harmonic's frequency (−1 if absent), and its relative sign."""
@@ -122,6 +128,13 @@ class Basis:
         """Return the basis of the harmonics with |k|₁ ≤ order."""
         return self if order >= self.order else self.where(self.orders <= order)
 
+    def lowest(self, columns: int) -> "Basis":
+        """Return the basis of the lowest orders that fit into so many columns, but at least one."""
+        if self.size <= columns:
+            return self
+        orders = np.sort(self.orders.take(self.owners))
+        return self.up_to(max(orders[columns] - 1, orders[0]))
+
     def widened(self, extra: int) -> "Basis":
         """Return the basis of all harmonics up to ``extra`` orders above the highest."""
         if self.harmonics.shape[1] > 1 and 4 * len(self.harmonics) < _count(self.order, self.tones):
@@ -132,10 +145,6 @@ class Basis:
     @property
     def tones(self) -> int:
         return len(self.winding)
-
-    @cached_property
-    def _signed_harmonics(self) -> Array:
-        return self.harmonics[self.owners] * np.where(self.sines, -1.0, 1.0)[:, None]
 
     @cached_property
     def _own_places(self) -> tuple[dict[Harmonic, int], Array]:

@@ -85,7 +85,7 @@ class Model:
     def residual(self, states: Array, phases: Array) -> Array:
         """Return a row for each equation, where ``states[n, i]`` is derivative n of variable i."""
         unused = [np.zeros_like(states[0])] * (self._count - len(states))
-        value = self._function(*states, *unused, phases)
+        value = self._function(*states.copy(), *unused, phases)  # it may work in place
         listed = isinstance(value, list | tuple) or np.ndim(value) == states.ndim - 1
         rows = value if listed else [value]
         if len(rows) != len(self.variables):

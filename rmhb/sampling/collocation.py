@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -66,7 +67,7 @@ class Collocation:
         self._nodes = self.sampling.place(problem, self._basis, self.frequencies)
         self._fixed, self._count = len(fixed), len(problem.variables)
         self._derivatives = max(problem.derivative_orders) + 1
-        self._known_nabla: tuple[bytes, Any] = (b"", None)
+        self._last: _Sampled | None = None
 
     @property
     def nodes(self) -> int:
@@ -94,8 +95,8 @@ class Collocation:
 
     def derivative_matrix(self) -> Array:
         """Return ∇ for one variable: the coefficients of x' from those of x."""
-        columns, weights = self._basis.derivative(self.frequencies, 1)
-        return weights[:, None] * np.eye(self._basis.size)[columns]
+        columns, weights = self._basis.derivatives(self.frequencies, 2)
+        return weights[1][:, None] * np.eye(self._basis.size)[columns[1]]
 
     def gram_matrix(self) -> Array:
         """Return E*E for one variable, as sampled."""
@@ -106,17 +107,18 @@ class Collocation:
 
         Other ``frequencies`` change ∇ alone: the nodes keep their phases.
         """
-        derivatives = self._differentiated(x, frequencies)
-        total: Any = 0
+        sampled = self._sampled(x, frequencies)
+        total: Any = None
         for panel in self._panels:
-            values = self.problem.residual(panel.synthesise(derivatives), self._phases(panel))
-            total = total + panel.analyse(values)
+            values = self.problem.residual(sampled.states(panel), panel.phases[: self._fixed])
+            total = panel.analyse(values) if total is None else total + panel.analyse(values)
         if self._forcing_defect is not None:
             total += self._forcing_defect.reshape(self._count, *[1] * (total.ndim - 2), -1)
         for (row, index, order), constant in self._exact_constants.items():
-            total[row] += constant * derivatives[order, index] @ self._gram_defect.T
-        rows = total if total.ndim == 2 else np.moveaxis(total, 0, -2)
-        return rows.reshape(*rows.shape[:-2], -1)
+            total[row] += constant * sampled.derivatives[order, index] @ self._gram_defect.T
+        if total.ndim == 2:
+            return total.ravel()
+        return np.moveaxis(total, 0, -2).reshape(*total.shape[1:-1], -1)
 
     def jacobian(self, x: ArrayLike, frequencies: ArrayLike | None = None) -> Array:
         """Return the derivative of the residual by the unknowns, as a dense matrix."""
@@ -132,16 +134,16 @@ class Collocation:
         return neighbour
 
     def _linearise(self, x: ArrayLike, frequencies: ArrayLike | None) -> Linearisation:
-        derivatives = self._differentiated(x, frequencies)
+        sampled = self._sampled(x, frequencies)
 
         def partials(panel: Panel) -> Partials:
-            return self.problem.partials(panel.synthesise(derivatives), self._phases(panel))
+            return self.problem.partials(sampled.states(panel), panel.phases[: self._fixed])
 
         return Linearisation(
             self._panels,
             partials,
-            self._nabla(frequencies)[0],
-            (*derivatives.shape[2:-1], self._count, self._basis.size),
+            sampled.nabla,
+            (*sampled.derivatives.shape[2:-1], self._count, self._basis.size),
             gram=None if self._nodes.alias_free else self._gram,
             exact=self._exact_constants,
         )
@@ -150,30 +152,25 @@ class Collocation:
     def _panels(self) -> Iterable[Panel]:
         return panels_of(self._basis, self._nodes, self._count * self._derivatives)
 
-    def _phases(self, panel: Panel) -> Array:
-        return panel.phases[: self._fixed]
-
-    def _nabla(
-        self, frequencies: ArrayLike | None
-    ) -> tuple[list[tuple[Array, Array]], Array, Array]:
-        """Return each power of ∇, and then the same as places and weights for all variables."""
-        values = self.frequencies if frequencies is None else np.asarray(frequencies, dtype=float)
-        key, known = self._known_nabla
-        if key != values.tobytes():
-            powers = [self._basis.derivative(values, order) for order in range(self._derivatives)]
-            columns, weights = (np.array(part)[:, None] for part in zip(*powers, strict=True))
-            known = (powers, columns + self._basis.size * np.arange(self._count)[:, None], weights)
-            self._known_nabla = (values.tobytes(), known)
-        return known
-
-    def _differentiated(self, x: ArrayLike, frequencies: ArrayLike | None) -> Array:
-        """Return ∇ⁿx̂ with the axes derivative, variable, batch…, column."""
-        x = np.asarray(x, dtype=float)
+    def _sampled(self, x: ArrayLike, frequencies: ArrayLike | None) -> "_Sampled":
+        """Differentiate, unless that was just done: a Jacobian follows the residual at a point."""
+        x, last = np.asarray(x, dtype=float), self._last
         if x.shape[-1:] != (size := self._count * self._basis.size,):
             raise InputError(f"expected {size} unknowns, not an array of shape {x.shape}.")
-        _, places, weights = self._nabla(frequencies)
-        result = x.take(places, axis=-1) * weights
-        return result if x.ndim == 1 else np.moveaxis(result, (-3, -2), (0, 1))
+        rates = self.frequencies if frequencies is None else np.asarray(frequencies, dtype=float)
+        point, tones = x.tobytes(), rates.tobytes()
+        if last is None or last.tones != tones:
+            nabla = self._basis.derivatives(rates, self._derivatives)
+        elif last.point == point and x.ndim == 1:
+            return last
+        else:
+            nabla = last.nabla
+        series = x.reshape(*x.shape[:-1], self._count, self._basis.size)
+        spread = series.take(nabla[0], axis=-1) * nabla[1]
+        if x.ndim > 1:
+            return _Sampled(point, tones, nabla, np.moveaxis(spread, (-2, -3), (0, 1)))
+        self._last = sampled = _Sampled(point, tones, nabla, spread.swapaxes(0, 1))
+        return sampled
 
     @cached_property
     def _gram(self) -> Array:
@@ -217,6 +214,24 @@ class Collocation:
                 for s in (fine, UniformGrid(grid.nodes, grid.period))
             )
         return _finite(exact - sampled, "forcing")
+
+
+@dataclass(slots=True)
+class _Sampled:
+    """One point. ``derivatives`` is ∇ⁿx̂, with the axes derivative, variable, batch…, column."""
+
+    point: bytes
+    tones: bytes
+    nabla: tuple[Array, Array]
+    derivatives: Array
+    _known: tuple[Panel | None, Any] = (None, None)
+
+    def states(self, panel: Panel) -> Array:
+        known, states = self._known
+        if known is not panel:
+            states = panel.synthesise(self.derivatives)
+            self._known = (panel, states)
+        return states
 
 
 def _finite(value: Any, what: str) -> Any:

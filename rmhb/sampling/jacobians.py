@@ -1,7 +1,8 @@
 """The Jacobian of sampled equations: dense, sparse, or known only by its action."""
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,7 +29,7 @@ class Linearisation:
 
     panels: Iterable[Panel]
     partials: Callable[[Panel], Partials]
-    nabla: Sequence[tuple[Array, Array]]
+    nabla: tuple[Array, Array]
     shape: tuple[int, ...]
     gram: Array | None
     exact: Mapping[_Key, float]
@@ -44,7 +45,7 @@ class Linearisation:
 
     def dense(self) -> Array:
         *batch, count, size = self.shape
-        entries = (count * size) ** 2 * int(np.prod(batch))
+        entries = (count * size) ** 2 * math.prod(batch)
         errors.check_fits(entries, "a dense Jacobian", "Lower the order, or solve on a lattice.")
         blocks, constants = self._blocks()
         if count == 1 and blocks and blocks[0, 0].ndim == len(batch) + 2:
@@ -55,9 +56,10 @@ class Linearisation:
                 matrix[..., row * size : (row + 1) * size, index * size : (index + 1) * size] = (
                     block
                 )
+        columns, weights = self.nabla
         for (row, index, order), constant in constants.items():
-            columns, weights = self.nabla[order]
-            matrix[..., row * size + np.arange(size), index * size + columns] += constant * weights
+            block = matrix[..., row * size : (row + 1) * size, index * size : (index + 1) * size]
+            block[..., columns[0], columns[order]] += constant * weights[order]
         return matrix
 
     def _blocks(self) -> tuple[dict[tuple[int, int], Array], dict[_Key, float]]:
@@ -66,9 +68,9 @@ class Linearisation:
         constants: dict[_Key, float] = {}
         for panel in self.panels:
             for key, value in self.partials(panel).items():
-                if np.ndim(value) == 0:
+                if isinstance(value, float) or np.ndim(value) == 0:
                     constants[key] = value
-                else:
+                elif value.any():  # at rest, a nonlinear term couples nothing
                     part = panel.multiplication(value)
                     products[key] = products[key] + part if key in products else part
         if self.gram is not None:
@@ -77,10 +79,11 @@ class Linearisation:
                     products[key] = products.get(key, 0) + sampled * self.gram
             constants = dict(self.exact)
         blocks: dict[tuple[int, int], Array] = {}
+        columns, weights = self.nabla
         for (row, index, order), block in products.items():
             if order:
-                columns, weights = self.nabla[order]
-                block = (block * weights)[..., columns] if order % 2 else block * weights
+                block = block * weights[order]
+                block = block.take(columns[order], axis=-1) if order % 2 else block
             blocks[row, index] = blocks[row, index] + block if (row, index) in blocks else block
         return blocks, constants
 
@@ -98,7 +101,7 @@ class Linearisation:
             total = sparse.bsr_array((data, indices, starts), shape=total.shape).tocsc()
         if constants:
             rows, indices, orders = np.array(list(constants)).T
-            columns, weights = (np.array(part)[orders] for part in zip(*self.nabla, strict=True))
+            columns, weights = (part[orders] for part in self.nabla)
             entries = np.array(list(constants.values()))[:, None] * weights
             places_of = (rows[:, None] * size + np.arange(size), indices[:, None] * size + columns)
             total += sparse.csc_array(
@@ -117,13 +120,13 @@ class Linearisation:
             if np.ndim(value):
                 ripples[row].append(((index, order), value - means[row, index, order]))
         slots = list({slot for terms in ripples.values() for slot, _ in terms})
-        rows = list(ripples)
+        rows, (columns, weights) = list(ripples), self.nabla
 
         def multiply(vector: Array) -> Array:
             series = vector.reshape(self.shape)
             result = (steady @ vector).reshape(self.shape)
             if rows:
-                needed = [series[i, self.nabla[n][0]] * self.nabla[n][1] for i, n in slots]
+                needed = [series[i, columns[n]] * weights[n] for i, n in slots]
                 states = dict(zip(slots, panel.synthesise(np.array(needed)), strict=True))
                 sums = [sum(value * states[slot] for slot, value in ripples[row]) for row in rows]
                 result[rows] += panel.analyse(np.array(sums))

@@ -1,6 +1,7 @@
 """Alias-free sampling: a rank-1 lattice on the torus of phases."""
 
 import math
+from bisect import bisect
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -18,6 +19,9 @@ _FAST_LENGTHS_FROM = 2_000
 _EVERY_LENGTH_UP_TO = 200
 _CANDIDATES = 400
 _LINES_AT_ONCE = 64
+_ODD_LENGTHS = sorted(3**a * 5**b for a in range(40) for b in range(8))
+_Lattice = tuple[int, tuple[int, ...]]
+"""N and z."""
 
 
 @dataclass(frozen=True)
@@ -52,18 +56,35 @@ class Lattice:
             terms = [(degree, degree * max(orders))]
         else:
             terms = [*enumerate(orders), (max(self.degree or 1, 1), 0)]
-        radius = max((degree + 1) * basis.order + time for degree, time in terms)
-        extents = tuple(
-            min(radius, max((degree + 1) * int(extent) + time for degree, time in terms))
-            for extent in np.abs(basis.harmonics).max(axis=0)
-        )
-        return Nodes(*_lattice(radius, extents, basis.winding), alias_free=True)
+        reach = [
+            max((degree + 1) * extent + time for degree, time in terms)
+            for extent in (basis.order, *basis.extents)
+        ]
+        return Nodes(*self._search(reach[0], tuple(reach[1:]), basis.winding), alias_free=True)
+
+    def _search(self, radius: int, extents: tuple[int, ...], winding: Winding) -> _Lattice:
+        return _lattice(radius, extents, winding)
+
+
+class OddLattice(Lattice):
+    """For odd harmonics in equations that keep them odd. Only an even k·z then has to miss bin 0.
+
+    That halves the nodes, and leaves room for a fast length. With one tone, N just has to be odd.
+    With two, the even k of a diamond fill a square in u, v = (k₁ ± k₂)/2, and k·z = u + m v.
+    """
+
+    def _search(self, radius: int, extents: tuple[int, ...], winding: Winding) -> _Lattice:
+        half = radius // 2
+        if len(extents) == 1:
+            return _ODD_LENGTHS[bisect(_ODD_LENGTHS, half)], (1,)
+        if extents != (radius, radius) or has_resonance(radius, extents, winding):
+            return _lattice(radius, extents, winding)
+        m = (half + 1) | 1
+        return next_fast_len(half * (m + 1) + 1, True), ((1 + m) // 2, (1 - m) // 2)
 
 
 @lru_cache(maxsize=256)
-def _lattice(
-    radius: int, extents: tuple[int, ...], winding: Winding
-) -> tuple[int, tuple[int, ...]]:
+def _lattice(radius: int, extents: tuple[int, ...], winding: Winding) -> _Lattice:
     """Find N and z such that, within the reach, k·z ≡ 0 (mod N) exactly where k·ω = 0."""
     tones, rank = len(winding), len(winding[0])
     options = []
@@ -80,7 +101,7 @@ def _lattice(
     return min([*options, _free_lattice(radius, extents)])
 
 
-def _free_lattice(radius: int, extents: tuple[int, ...]) -> tuple[int, tuple[int, ...]]:
+def _free_lattice(radius: int, extents: tuple[int, ...]) -> _Lattice:
     """Return a lattice on which no k ≠ 0 within the reach is constant."""
     radius = min(radius, sum(extents))
     if len(extents) == 1:
@@ -118,6 +139,12 @@ def _free_lattice(radius: int, extents: tuple[int, ...]) -> tuple[int, tuple[int
 
 def has_resonance(radius: int, extents: tuple[int, ...], winding: Winding) -> bool:
     """Whether some k ≠ 0 within the reach has k·ω = 0. The first entry follows from the rest."""
+    if len(winding[0]) >= len(winding):
+        return False
+    if len(winding) == 2:
+        (a,), (b,) = winding
+        a, b = abs(a) // math.gcd(a, b), abs(b) // math.gcd(a, b)
+        return a + b <= radius and b <= extents[0] and a <= extents[1]
     tails = diamond_points(radius, extents[1:]).astype(object)
     first, rest = np.array(winding[0], dtype=object), tails @ np.array(winding[1:], dtype=object)
     column = int(np.flatnonzero(first)[0])
@@ -131,7 +158,7 @@ def has_resonance(radius: int, extents: tuple[int, ...], winding: Winding) -> bo
 
 def _resonant_lattice(
     radius: int, extents: tuple[int, ...], winding: Winding, best: int
-) -> list[tuple[int, tuple[int, ...]]]:
+) -> list[_Lattice]:
     """Look for a smaller lattice where only some tones resonate, as in (1, 2, 1.000001)."""
     if best <= 4 * math.prod(extent + 1 for extent in extents) or len(winding[0]) > 1:
         return []

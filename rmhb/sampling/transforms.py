@@ -54,7 +54,9 @@ def wave_values(basis: Basis, phases: Array) -> Array:
 
 def analysis_weights(basis: Basis, count: int) -> Array:
     """Return the factors that turn Eᵀ into E*."""
-    return np.where(basis.orders[basis.owners] > 0, 2, 1) / count
+    weights = np.full(basis.size, 2 / count)
+    weights[: basis.has_mean] = 1 / count
+    return weights
 
 
 class MatrixPanel:
@@ -62,7 +64,14 @@ class MatrixPanel:
 
     def __init__(self, basis: Basis, nodes: Nodes, start: int, stop: int) -> None:
         self.phases = nodes.phases(start, stop)
-        self._waves = np.ascontiguousarray(wave_values(basis, self.phases))
+        if nodes.alias_free:  # every wave takes its values from the same N points of the circle
+            steps = np.arange(nodes.count)
+            circle = np.exp(steps * (-2j * np.pi / nodes.count))
+            places = steps[start:stop, None] * nodes.bins(basis.harmonics) % nodes.count
+            waves = basis.from_complex(circle.take(places))
+        else:
+            waves = wave_values(basis, self.phases)
+        self._waves = np.ascontiguousarray(waves)
         self._weights = analysis_weights(basis, nodes.count)
 
     def synthesise(self, coefficients: Array) -> Array:
@@ -90,14 +99,15 @@ class FourierPanel:
         self.phases = nodes.phases()
         self._basis, self._count = basis, nodes.count
         self._bins = nodes.bins(basis.harmonics)
-        mirrored = 2 * self._bins > nodes.count
-        folded = np.where(mirrored, nodes.count - self._bins, self._bins)
+        folded = np.minimum(self._bins, nodes.count - self._bins)
         self._collide = not nodes.alias_free and len(np.unique(folded)) < len(folded)
         # Work on the half spectrum seen as pairs of reals: c is a real part and s an imaginary.
-        self._places = 2 * folded[basis.owners] + basis.sines
-        real_bin = (2 * folded % nodes.count == 0)[basis.owners]
-        signs = np.where(basis.sines, np.where(mirrored, 1, -1)[basis.owners] * ~real_bin, 1)
-        self._to_spectrum = signs * np.where(real_bin, 1, 0.5)
+        self._places = 2 * folded.take(basis.owners) + basis.sines
+        # A sine turns its sign on a mirrored bin, and vanishes on a bin that is its own mirror.
+        sides = np.sign(2 * self._bins - nodes.count) * np.sign(self._bins)
+        sides = sides.take(basis.owners)
+        signs = np.where(basis.sines, sides, 1.0)
+        self._to_spectrum = signs / (1 + sides * sides)
         self._from_spectrum = signs * analysis_weights(basis, nodes.count)
 
     def synthesise(self, coefficients: Array) -> Array:
@@ -112,15 +122,17 @@ class FourierPanel:
         return fft.rfft(values).view(float).take(self._places, axis=-1) * self._from_spectrum
 
     def multiplication(self, values: Array) -> Array:
-        """Gather: with ĝ the spectrum of the values, entry (k, l) needs ĝ(k + l) and ĝ(k − l)."""
+        """Gather: with ĝ the spectrum of the values, entry (k, l) needs ĝ(−k − l), ĝ(k − l)."""
         spectrum = fft.fft(values, norm="forward")
-        plus, minus = (spectrum.take(bins, axis=-1) for bins in self._sums_and_differences)
-        count = len(self._bins)
-        matrix = np.empty((*values.shape[:-1], 2 * count, 2 * count))
-        np.add(minus.real, plus.real, out=matrix[..., ::2, ::2])
-        np.subtract(minus.imag, plus.imag, out=matrix[..., ::2, 1::2])
-        np.subtract(minus.real, plus.real, out=matrix[..., 1::2, 1::2])
-        np.subtract(-minus.imag, plus.imag, out=matrix[..., 1::2, ::2])
+        sums, differences = self._sums_and_differences
+        plus, minus = spectrum.take(sums, axis=-1), spectrum.take(differences, axis=-1)
+        # As in the spectrum, a cosine's and a sine's column pair up as one complex number.
+        batch, count = values.shape[:-1], len(self._bins)
+        pairs = np.empty((*batch, count, 2, count), dtype=complex)
+        np.add(minus, plus, out=pairs[..., 0, :])
+        minus -= plus
+        np.multiply(minus, 1j, out=pairs[..., 1, :])
+        matrix = pairs.view(float).reshape(*batch, 2 * count, 2 * count)
         if not self._basis.has_mean:
             return matrix
         matrix[..., 1, :] = matrix[..., 0, :] / 2
@@ -129,9 +141,9 @@ class FourierPanel:
 
     @cached_property
     def _sums_and_differences(self) -> tuple[Array, Array]:
-        # Both lie in (−N, N), and a negative index counts from the end: no modulo is needed.
-        bins = self._bins
-        return np.add.outer(bins, bins - self._count), np.subtract.outer(bins, bins)
+        # Both lie in [−N, N), and a negative index counts from the end: no modulo is needed.
+        bins, opposite = self._bins, -self._bins % self._count
+        return opposite[:, None] - bins, bins[:, None] - bins
 
 
 class _Stream:

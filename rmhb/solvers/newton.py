@@ -1,5 +1,6 @@
 """The default solver: Newton's method with a line search, for Jacobians of any form."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -11,7 +12,7 @@ from rmhb.solvers.linear import Implicit, Jacobian, invert
 
 _NEAR = 1e-11
 _KEEP_FACTORS_BELOW = 0.05
-_ROUNDING = 1e-15
+ROUNDING = 1e-15
 
 
 class Equations(Protocol):
@@ -40,7 +41,7 @@ class Iterate:
     point: Array
     history: tuple[float, ...]
     settled: bool = False
-    """Whether it stopped because the step was below the tolerance."""
+    """Whether it stopped because the step was below the tolerance, or lost in rounding."""
 
 
 @np.errstate(all="ignore")
@@ -51,7 +52,7 @@ def newton(
     *,
     cautious: bool = False,
     shortest: float = 2.0**-12,
-    tolerance: float = _ROUNDING,
+    tolerance: float = ROUNDING,
 ) -> Iterate:
     """Iterate until the relative step is below the tolerance, or no step helps.
 
@@ -61,36 +62,60 @@ def newton(
     it converges to is then the root next to the start, not one that it happened to jump to.
     """
     y, residual = start, equations.residual(start)
-    history = [float(np.linalg.norm(residual))]
-    inverse, fresh, previous = None, False, np.inf
-    while 0 < history[-1] < np.inf and len(history) <= iterations:
+    history, previous = [_norm(residual)], math.inf
+    inverse = None
+    while 0 < history[-1] < math.inf and len(history) <= iterations:
+        fresh = inverse is None
         if inverse is None:
-            jacobian = equations.jacobian(y)
-            inverse, fresh = invert(jacobian), True
+            inverse = invert(jacobian := equations.jacobian(y))
         step = -inverse(residual)
-        size, scale = np.abs(step).max(), np.abs(y).max()
+        size, scale = _largest(step), _largest(y)
         if size <= tolerance * scale:
             return Iterate(y, tuple(history), settled=True)
-        if not size < np.inf or (cautious and fresh and size > previous / 2):
+        if fresh and (not size < math.inf or (cautious and size > previous / 2)):
             break
-        if np.abs(y + step).max() < _NEAR * scale:
+        if size > scale / 2 and _largest(y + step) < _NEAR * scale:
             step = -y  # a root at zero has no scale, and would be approached for ever
         # Near a root, or with an old Jacobian, a full step works or nothing does.
-        least = 1 if cautious or not fresh or size < _NEAR * scale else shortest
-        length = 1.0
-        while length >= least:
-            trial = equations.residual(y + length * step)
-            norm = float(np.linalg.norm(trial))
-            if norm < (1 - 1e-4 * length) * history[-1] or (cautious and fresh and norm < np.inf):
-                break
-            length /= 2
-        else:
-            if fresh or size < _NEAR * scale:
-                break
+        # A singular Jacobian turns rounding into a large step, but the one before was small.
+        near = size < _NEAR * scale or previous < 100 * _NEAR * scale
+        least = shortest if fresh and not (cautious or near) else 1
+        bound = math.inf if cautious and fresh else history[-1]
+        if (landed := _line_search(equations, y, step, least, bound)) is None:
+            if fresh or near:
+                return Iterate(y, tuple(history), settled=near)
             inverse = None
             continue
-        y, residual, previous, fresh = y + length * step, trial, size, False
-        history.append(norm)
-        if norm > _KEEP_FACTORS_BELOW * history[-2] or isinstance(jacobian, Implicit):
+        y, residual, norm = landed
+        # Keep the factors if, at this rate, they finish in fewer steps than new ones would cost.
+        rate, price = norm / history[-1], 4 + len(y) // 60
+        finishes = rate <= _KEEP_FACTORS_BELOW and size * rate**price <= tolerance * scale
+        if not finishes or isinstance(jacobian, Implicit):
             inverse = None
+        history.append(norm)
+        previous = size
+        if near and rate > 0.5:  # only rounding is left
+            return Iterate(y, tuple(history), settled=True)
     return Iterate(y, tuple(history), settled=history[-1] == 0)
+
+
+def _line_search(
+    equations: Equations, y: Array, step: Array, least: float, bound: float
+) -> tuple[Array, Array, float] | None:
+    """Halve the step until the norm is below the bound. Return the point, residual and norm."""
+    length = 1.0
+    while length >= least:
+        point = y + step
+        residual = equations.residual(point)
+        if (norm := _norm(residual)) < (1 - 1e-4 * length) * bound:
+            return point, residual, norm
+        step, length = step / 2, length / 2
+    return None
+
+
+def _norm(vector: Array) -> float:
+    return math.sqrt(vector.dot(vector))
+
+
+def _largest(vector: Array) -> float:
+    return float(np.maximum.reduce(np.abs(vector)))

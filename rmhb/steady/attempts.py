@@ -8,17 +8,18 @@ import numpy as np
 
 from rmhb.basis import Basis
 from rmhb.results.series import Series
-from rmhb.sampling.grid import UniformGrid
 from rmhb.solvers.arclength import release
 from rmhb.solvers.batch import iterate_one
 from rmhb.solvers.methods import Method
-from rmhb.solvers.newton import Iterate, newton
+from rmhb.solvers.newton import ROUNDING, Iterate, newton
 from rmhb.steady.balance import Balance, Setting
+from rmhb.steady.symmetry import odd_part
 
-_SYMMETRY_PAYS_FROM = 100
 _GROWTH = 1.5
 _GIVE_UP_FROM = 2_000  # unknowns at which a failed order makes higher ones not worth their cost
 _ROUGH = 1e-3
+_CHEAP_UP_TO = 50  # unknowns at which a step costs little more than the calls that make it
+_BOLD: dict[str, Any] = {"iterations": 15, "shortest": 0.5}
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,9 @@ def from_start(setting: Setting, start: Series, iterations: int = 40, **options:
     """Run Newton's method: on the odd harmonics first if symmetry allows, and then on all."""
     history: tuple[float, ...] = ()
     balance = Balance(setting, start)
-    if (reduced := by_symmetry(balance)) is not balance:
+    odd_setting, odd = odd_part(setting, start)
+    if odd is not start:
+        reduced = Balance(odd_setting, odd)
         end = newton(reduced, reduced.start, iterations, **options)
         point = balance.pack(reduced.unpack(end.point))
         attempt = Attempt(balance, Iterate(point, end.history))
@@ -64,6 +67,32 @@ def from_start(setting: Setting, start: Series, iterations: int = 40, **options:
     return Attempt(balance, Iterate(end.point, history + end.history))
 
 
+def from_rest(setting: Setting, zero: Series) -> Attempt:
+    """Take nearly full Newton steps from rest, where the first gives the linear response.
+
+    A large basis is begun on its lowest harmonics. If their spectrum fades into rounding and the
+    full equations hold, the others need no step at all.
+    """
+    odd_setting, odd = odd_part(setting, zero)
+    low = odd.basis.lowest(_CHEAP_UP_TO // len(zero.coefficients))
+    if 2 * max(setting.problem.time_orders) < low.order <= odd.basis.order / 2:
+        part = Balance(odd_setting, odd.on(low))
+        end = newton(part, part.start, **_BOLD)
+        series = part.unpack(end.point)
+        balance = Balance(setting, series.on(zero.basis))
+        attempt = Attempt(balance, Iterate(balance.start, end.history))
+        if end.settled:
+            done = _fades(series) and attempt.is_root
+            return attempt if done else from_start(setting, attempt.series, **_BOLD)
+    return from_start(setting, zero, **_BOLD)
+
+
+def _fades(series: Series) -> bool:
+    sizes, basis = np.abs(series.coefficients), series.basis
+    tail = sizes[:, basis.orders.take(basis.owners) > 0.8 * basis.order]
+    return bool((tail.max(axis=1) <= ROUNDING * sizes.max(axis=1)).all())
+
+
 def by_method(setting: Setting, start: Series, method: Method) -> Attempt:
     """Run one chosen method."""
     balance = Balance(setting, start)
@@ -72,17 +101,18 @@ def by_method(setting: Setting, start: Series, method: Method) -> Attempt:
 
 def along_homotopy(setting: Setting, start: Series) -> Attempt | None:
     """Scale the start's residual to zero, passing any folds on the way."""
-    balance = by_symmetry(Balance(setting, start))
+    balance = Balance(*odd_part(setting, start))
     end = release(balance, balance.start)
     return None if end is None else from_start(setting, balance.unpack(end).on(start.basis))
 
 
 def order_by_order(setting: Setting, start: Series, basis: Basis, lowest: int = 1) -> Attempt:
     """Solve on ever larger parts of the basis. An order that has no root is passed over."""
-    rungs = by_symmetry(Balance(setting, start.on(basis))).basis
+    odd_setting, odd = odd_part(setting, start.on(basis))
+    rungs = odd.basis
     order = max(lowest, int(rungs.orders.min()))
     while order < rungs.order:
-        balance = Balance(setting, start.on(rungs.up_to(order)))
+        balance = Balance(odd_setting, start.on(rungs.up_to(order)))
         end = newton(balance, balance.start, tolerance=_ROUGH)
         on_track = end.settled and not balance.silent_tones(end.point, setting.free)
         if not on_track and len(balance.start) > _GIVE_UP_FROM:
@@ -98,27 +128,3 @@ def order_by_order(setting: Setting, start: Series, basis: Basis, lowest: int = 
 def next_order(order: int) -> int:
     """Return the next rung of the ladder 1, 3, 5, 7, 11, 17, 25, …"""
     return max(order + 2, int(order * _GROWTH) | 1)
-
-
-def by_symmetry(balance: Balance, least: int = _SYMMETRY_PAYS_FROM) -> Balance:
-    """Keep just the odd harmonics if the start has no others and the equations add none."""
-    basis, series = balance.basis, balance.unpack(balance.start)
-    even = (basis.orders % 2 == 0)[basis.owners]
-    if len(balance.start) < least or even.all() or not even.any():
-        return balance
-    size = np.abs(series.coefficients).max()
-    if isinstance(balance.setting.sampling, UniformGrid) or not (
-        np.abs(series.coefficients[:, even]).max() <= 1e-9 * size
-    ):
-        return balance
-    noise = np.sin(np.arange(series.coefficients.size) ** 2.0).reshape(-1, basis.size)
-    probe = (
-        series.coefficients + (size or 1) * noise / (basis.orders[basis.owners] + 1) ** 3
-    ) * ~even
-    with np.errstate(all="ignore"):
-        rows = np.abs(balance.equations.residual(probe.ravel(), series.frequencies))
-    rows = rows.reshape(-1, basis.size)
-    if not (rows[:, even].max(axis=1) <= 1e-9 * rows.max(axis=1)).all():
-        return balance
-    odd = basis.where(basis.orders % 2 == 1)
-    return Balance(balance.setting, Series(odd, series.coefficients[:, ~even], series.frequencies))

@@ -84,17 +84,18 @@ class Balance:
     def pack(self, series: Series) -> Array:
         """Return the unknown vector of a series, with each anchor's cosine positive."""
         series = series.on(self.basis)
-        if self._free:
-            flat, shift = series.coefficients.ravel(), np.zeros(self.basis.tones)
-            shift[self._free] = [np.arctan2(flat[i + 1], flat[i]) for i in self.anchors]
-            series = series.shifted(shift)
+        if not self._free:
+            return series.coefficients.flatten()
+        flat, shift = series.coefficients.ravel(), np.zeros(self.basis.tones)
+        shift[self._free] = [np.arctan2(flat[i + 1], flat[i]) for i in self.anchors]
+        series = series.shifted(shift)
         return np.concatenate([series.coefficients.ravel(), series.frequencies[self._free]])
 
     def unpack(self, y: Array) -> Series:
         """Return the series of an unknown vector, with positive frequencies."""
         frequencies = self._all_frequencies(y)
         coefficients = y[: self._size].reshape(-1, self.basis.size)
-        if (frequencies < 0).any():
+        if self._free and (frequencies < 0).any():
             mirrored = self.basis.harmonics * np.where(frequencies < 0, -1, 1)
             coefficients = self.basis.gather(self.basis.to_complex(coefficients), mirrored)
         return Series(self.basis, coefficients, np.abs(frequencies))
@@ -167,7 +168,8 @@ class Balance:
 
     def _all_frequencies(self, y: Array) -> Array:
         frequencies = self._frequencies.copy()
-        frequencies[self._free] = y[self._size :]
+        if self._free:
+            frequencies[self._free] = y[self._size :]
         return frequencies
 
     def _jacobian(self, y: Array, dense: bool) -> Jacobian:

@@ -8,39 +8,19 @@ import numpy as np
 
 from rmhb.basis import Basis
 from rmhb.dynamics.spectra import find_frequencies
-from rmhb.problem import Problem, at_rest
+from rmhb.problem import Problem
 from rmhb.results.series import Series
 from rmhb.sampling.grid import UniformGrid
-from rmhb.sampling.lattice import has_resonance
 from rmhb.solvers.linear import invert
 from rmhb.solvers.methods import LevenbergMarquardt, Newton
 from rmhb.steady import starts
 from rmhb.steady.attempts import Attempt, by_method, from_start
 from rmhb.steady.balance import Balance, Setting
 from rmhb.steady.search import Found, Tries, first_success, forced, from_given, from_history, seeded
+from rmhb.steady.symmetry import idle_tones
 
 _PHASES = 48
 _FULL_STEPS = Newton(damped=False, iterations=40)
-
-
-def idle_tones(problem: Problem, basis: Basis) -> tuple[int, ...]:
-    """Return the fixed tones that neither the equations' phases nor a resonance can drive."""
-    count, reach = len(problem.frequencies), ((problem.degree or 3) + 1) * basis.order
-    if len(basis.winding[0]) < basis.tones and has_resonance(
-        reach, (reach,) * basis.tones, basis.winding
-    ):
-        return ()
-    states = at_rest(problem, 16) + np.append(0, np.logspace(-12, 2, 15))  # no term may drown
-    phases = np.outer(np.arange(1, count + 1), np.arange(16) + 0.37)
-    with np.errstate(all="ignore"):
-        before = problem.residual(states, phases)
-        same = [
-            np.array_equal(
-                problem.residual(states, phases + shift[:, None]), before, equal_nan=True
-            )
-            for shift in np.eye(count)
-        ]
-    return tuple(tone for tone in range(count) if same[tone])
 
 
 def search(setting: Setting, zero: Series, idle: tuple[int, ...], guess: Series | None) -> Found:

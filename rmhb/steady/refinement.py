@@ -11,8 +11,9 @@ from rmhb.sampling.lattice import NOMINAL_DEGREE, Lattice
 from rmhb.solvers.arclength import blend
 from rmhb.solvers.linear import densified, invert
 from rmhb.solvers.newton import Functions, newton
-from rmhb.steady.attempts import Attempt, by_symmetry, from_start, next_order
+from rmhb.steady.attempts import Attempt, from_start, next_order
 from rmhb.steady.balance import Balance, Setting
+from rmhb.steady.symmetry import odd_part
 
 SAMPLING_TOLERANCE = 1e-11
 _MOST_TRACKED = 500
@@ -52,7 +53,7 @@ def truncation_error(setting: Setting, series: Series) -> float:
     reach = max(setting.problem.time_orders) + (setting.problem.degree or 3)
     try:
         wider = series.basis.widened(max(2, order // 4, min(reach - order, 2 * order + 8)))
-        balance = by_symmetry(Balance(setting, series.on(wider)))
+        balance = Balance(*odd_part(setting, series.on(wider)))
         y = balance.start - invert(balance.jacobian(balance.start))(balance.residual(balance.start))
     except LimitError:
         return np.nan
@@ -87,7 +88,7 @@ def _carried_over(setting: Setting, series: Series, basis: Basis) -> Attempt | N
     Near a fold, Newton's method alone would often land on the neighbouring branch. That shows in
     the sign of the Jacobian's determinant, and then the coupling is turned up gradually.
     """
-    balance = by_symmetry(Balance(setting, series.on(basis)), least=0)
+    balance = Balance(*odd_part(setting, series.on(basis), least=0))
     y = newton(balance, balance.start, cautious=True).point
     if len(balance.start) <= _MOST_TRACKED:
         uncoupled = _uncoupled(balance, series.basis)

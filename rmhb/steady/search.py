@@ -10,7 +10,7 @@ from rmhb.dynamics.spectra import find_frequencies, fit_series
 from rmhb.problem import Array, fixed_frequencies
 from rmhb.results.series import Series
 from rmhb.steady import starts
-from rmhb.steady.attempts import Attempt, along_homotopy, from_start, order_by_order
+from rmhb.steady.attempts import Attempt, along_homotopy, from_rest, from_start, order_by_order
 from rmhb.steady.balance import Setting
 
 Tries = Iterator[tuple[str, Attempt | None]]
@@ -59,8 +59,7 @@ def forced(setting: Setting, zero: Series) -> Tries:
     """Try with all frequencies known."""
     basis, linear_problem = zero.basis, setting.problem.degree == 1
     if linear_problem or zero.coefficients.size <= _DIRECT_UP_TO:
-        # From rest, Newton's first step is the linear response. Mild problems need nothing else.
-        yield "linear response", from_start(setting, zero, 15, shortest=0.5)
+        yield "linear response", from_rest(setting, zero)  # mild problems need nothing else
     if linear_problem:
         return
     linear = starts.linear_response(setting, zero)

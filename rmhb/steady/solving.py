@@ -23,6 +23,7 @@ from rmhb.steady.balance import Engine, Setting, fundamental
 from rmhb.steady.refinement import refine_sampling
 from rmhb.steady.report import report
 from rmhb.steady.search import Found, first_success
+from rmhb.steady.symmetry import idle_tones
 
 _MOST_UNKNOWNS_FOR_TOLERANCE = 30_000
 _AT_REST = (
@@ -137,7 +138,7 @@ def _search(setting: Setting, basis_for: BasisFor, guess: Any, method: Method | 
             return idle.explained(
                 Found(by_method(setting, start, method), (type(method).__name__,))
             )
-        if not free and (tones := idle.idle_tones(problem, zero.basis)):
+        if not free and (tones := idle_tones(problem, zero.basis)):
             return idle.search(setting, zero, tones, start)
         if start is not None:
             tries.append(search.from_given(setting, start))
