@@ -13,6 +13,8 @@ from rmhb.results.series import Series
 _GAUSS = np.array([0.5 - math.sqrt(3) / 6, 0.5 + math.sqrt(3) / 6])
 _WORK = 3e9  # steps × size³
 _CHUNK = 2**19
+_BATCHED_UP_TO = 8
+_TAYLOR_TERMS = 11  # enough for a norm of 1/4
 _BEATS = 60
 _SPAN = 32  # the most steps between two separations; Lyapunov means need equal spans
 _SPREAD = 6.0  # how far, in e-foldings, directions may drift apart before they are separated
@@ -68,6 +70,24 @@ def _matrices(flow: Flow, series: Series, times: Array) -> Array:
     return matrices
 
 
+def exponentials(matrices: Array) -> Array:
+    """Return exp of each matrix. SciPy loops in Python, which for small ones is most of the cost.
+
+    Taylor's series of a scaled matrix is squared back as exp − 1, so small entries are not lost.
+    """
+    identity = np.eye(matrices.shape[-1])
+    if len(identity) > _BATCHED_UP_TO:
+        return expm(matrices)
+    halvings = max(0, math.frexp(np.abs(matrices).sum(axis=-1).max())[1] + 2)
+    small = np.ldexp(matrices, -halvings)
+    excess = np.zeros_like(small)
+    for term in range(_TAYLOR_TERMS, 0, -1):
+        excess = (small + small @ excess) / term
+    for _ in range(halvings):
+        excess = 2 * excess + excess @ excess
+    return identity + excess
+
+
 def _propagators(flow: Flow, series: Series, duration: float, steps: int) -> Array:
     """Return transition matrices over equal spans, from fourth-order Magnus steps."""
     h = duration / steps
@@ -81,7 +101,7 @@ def _propagators(flow: Flow, series: Series, duration: float, steps: int) -> Arr
             sample = np.linalg.eigvals(early[:: len(early) // 16 + 1]).real
             most = np.clip(_SPREAD / (h * np.ptp(sample) + 1e-12), 1, min(_SPAN, steps // 8))
             per_span = 2 ** int(np.log2(most))
-        spans.append(expm(h / 2 * (early + late) + twist))
+        spans.append(exponentials(h / 2 * (early + late) + twist))
     single = np.concatenate(spans)
     spare = np.broadcast_to(np.eye(flow.size), (-steps % per_span, flow.size, flow.size))
     groups = np.concatenate([single, spare]).reshape(-1, per_span, flow.size, flow.size)

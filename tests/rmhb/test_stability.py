@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.linalg import expm
 
 import rmhb
 from mhbsym import System
+from rmhb.dynamics.exponents import exponentials
 from tests.examples import VAN_DER_POL
 
 
@@ -38,3 +40,13 @@ def test_the_forced_response_inside_that_torus_is_unstable():
 @pytest.mark.parametrize("equation", ["x'' + x + 0.1x^3 = cos 2.3t", "y = cos t"])
 def test_stability_is_undetermined_where_that_is_the_truth(equation):
     assert rmhb.solve(System(equation), 5).stability.verdict == "undetermined"
+
+
+@pytest.mark.parametrize("size", [1, 2, 6, 12])
+@pytest.mark.parametrize("scale", [1e-9, 0.3, 8])
+def test_batched_exponentials_are_scipys_in_any_units(size, scale):
+    matrices = scale * np.random.default_rng(size).normal(size=(5, size, size))
+    units = np.logspace(-3, 3, size)
+    ratios = units[:, None] / units
+    for found, expected in zip(exponentials(matrices * ratios), expm(matrices), strict=True):
+        assert np.abs(found / ratios - expected).max() < 1e-10 * np.abs(expected).max()
