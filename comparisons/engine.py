@@ -11,7 +11,7 @@ from mhbsym.expansion.numeric import NumericEquations
 from mhbsym.model.system import form_in
 from rmhb.basis import Harmonic
 from rmhb.problem import Array
-from rmhb.steady.balance import Engine
+from rmhb.steady.setting import Engine
 
 
 def exact_engine(system: mhbsym.System) -> Engine:

@@ -102,6 +102,11 @@ class Basis:
         indices = np.array([own.get(place, -1) for place in places], dtype=int)
         return indices, signs * own_signs[indices]
 
+    def fundamental(self, tone: int) -> int:
+        """Return the column of the cosine of a tone's fundamental, or −1 if it is not retained."""
+        index = self.locate(np.eye(self.tones, dtype=int)[[tone]])[0][0]
+        return int(np.searchsorted(self.owners, index)) if index >= 0 else -1
+
     def take(self, coefficients: Array, source: "Basis") -> Array:
         """Move coefficients here from another basis, joining on harmonics."""
         (outer, columns), (other, given) = (b._within or (b, slice(None)) for b in (self, source))

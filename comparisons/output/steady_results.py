@@ -11,8 +11,8 @@ from comparisons.output.results import Result
 from comparisons.output.tables import format_table
 from mhbsym.expansion.labels import harmonic_text
 from rmhb import Solution
+from rmhb.results.response import Response
 from rmhb.results.storage import document_of, variable_records
-from rmhb.steady.continuation import Response
 from rmhb.steady.multistart import Roots
 
 _VARIABLES_SHOWN = 8

@@ -8,8 +8,9 @@ from rmhb.dynamics.exponents import exponents_along
 from rmhb.dynamics.integration import Flow, IntegrationError
 from rmhb.problem import Array
 from rmhb.results.series import Series
-from rmhb.steady.balance import Balance, Setting
+from rmhb.steady.balance import Balance
 from rmhb.steady.refinement import higher_orders, relative_change
+from rmhb.steady.setting import Setting
 
 _ROUGH = 0.05
 _RESOLUTION = 1e-7

@@ -1,7 +1,7 @@
 """Draw a solution or a response curve."""
 
 from itertools import groupby, pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,11 +12,9 @@ from rmhb.dynamics.integration import IntegrationError, integrate
 from rmhb.dynamics.spectra import spectral_lines
 from rmhb.errors import InputError
 from rmhb.problem import Array
+from rmhb.results.response import Point, Response
 from rmhb.results.solution import Solution
 from rmhb.results.style import BALANCE, BLUE, GREY, INTEGRATION, RED, literal, new_figure
-
-if TYPE_CHECKING:
-    from rmhb.steady.continuation import Point, Response
 
 _PERIODS = 120
 _SAMPLES = 64
@@ -54,7 +52,7 @@ def plot_solution(solution: Solution, index: int) -> Figure:
 
 
 def plot_response(
-    response: "Response", exact: "Response | None", variable: str | None, label: str
+    response: Response, exact: Response | None, variable: str | None, label: str
 ) -> Figure:
     """Draw peaks against the parameter: solid if stable, dashed if not, dotted if undetermined."""
     points = [*response.points, *(exact.points if exact else ())]
@@ -84,7 +82,7 @@ def plot_response(
 
 
 def _draw_branches(
-    axes: Axes, points: tuple["Point", ...], variable: str | None, **style: Any
+    axes: Axes, points: tuple[Point, ...], variable: str | None, **style: Any
 ) -> None:
     places = {point: (point.parameter, point.solution.peak(variable)) for point in points}
     for _, branch in groupby(points, lambda point: point.branch):

@@ -115,7 +115,8 @@ class Solution:
             return Stability(None, "the equations are not known. Pass the problem to `load`.")
         if self.status == "no root":
             return Stability(None, "this is not a root.")
-        return stability_of(*freed(self.problem, self._series, self.free * self.converged))
+        free = self.free if self.converged else ()
+        return stability_of(*freed(self.problem, self._series, free))
 
     def __call__(self, times: ArrayLike, derivative: int = 0) -> Array:
         instants = np.asarray(times, dtype=float)

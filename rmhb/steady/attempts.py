@@ -12,7 +12,8 @@ from rmhb.solvers.arclength import release
 from rmhb.solvers.batch import iterate_one
 from rmhb.solvers.methods import Method
 from rmhb.solvers.newton import ROUNDING, Iterate, newton
-from rmhb.steady.balance import Balance, Setting
+from rmhb.steady.balance import Balance
+from rmhb.steady.setting import Setting
 from rmhb.steady.symmetry import odd_part
 
 _GROWTH = 1.5

@@ -1,68 +1,20 @@
 """One engine's equations on one basis, as a square system with the free frequencies unknown."""
 
-import dataclasses
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, Protocol
 
 import numpy as np
 
-from rmhb.basis import Basis, Harmonic
-from rmhb.problem import Array, Problem
+from rmhb.problem import Array
 from rmhb.results.series import Series
-from rmhb.sampling.collocation import Collocation, Sampling
+from rmhb.sampling.collocation import Collocation
 from rmhb.solvers.linear import Jacobian, bordered, densified, is_singular
+from rmhb.steady.setting import Setting
 
 ROOT_TOLERANCE = 1e-10
 _FREQUENCY_STEP = 1e-5
 _SILENT = 1e-7
 _PROBES = 24
-
-
-class EngineEquations(Protocol):
-    """Balance equations from any source, with rows in the layout of the unknowns."""
-
-    def residual(self, x: Array, frequencies: Array) -> Array: ...
-
-    def jacobian(self, x: Array, frequencies: Array) -> Array: ...
-
-
-Engine = Callable[[Sequence[tuple[str, Harmonic, str]]], EngineEquations]
-"""Builds the equations for a list of unknowns, each a variable, a harmonic and a part."""
-
-
-@dataclass(frozen=True)
-class Setting:
-    """A problem, how its equations are built, and which tones have a free frequency."""
-
-    problem: Problem
-    free: tuple[int, ...] = ()
-    sampling: Sampling | None = None
-    engine: Engine | None = None
-    _built: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
-
-    def but(self, **changes: Any) -> "Setting":
-        changed = dataclasses.replace(self, **changes)
-        if changes.keys() == {"free"}:
-            object.__setattr__(changed, "_built", self._built)
-        return changed
-
-    def adopt(self, basis: Basis, equations: EngineEquations) -> None:
-        """Use ready-made equations for a basis."""
-        self._built[basis.harmonics.tobytes(), basis.tones] = equations
-
-    def equations(self, basis: Basis, frequencies: Array) -> Any:
-        key = (basis.harmonics.tobytes(), basis.tones)
-        if key not in self._built:
-            if self.engine is None:
-                built: Any = Collocation(
-                    self.problem, basis, sampling=self.sampling, frequencies=frequencies
-                )
-            else:
-                built = self.engine([(v, *w) for v in self.problem.variables for w in basis.waves])
-            self._built[key] = built
-        return self._built[key]
 
 
 class Balance:
@@ -215,16 +167,10 @@ class Balance:
         return terms, forcing, gains
 
 
-def fundamental(basis: Basis, tone: int) -> int:
-    """Return the column of the cosine of a tone's fundamental, or −1 if it is not retained."""
-    index = basis.locate(np.eye(basis.tones, dtype=int)[[tone]])[0][0]
-    return int(np.searchsorted(basis.owners, index)) if index >= 0 else -1
-
-
 def _anchors(series: Series, free: Sequence[int]) -> list[int]:
     anchors = []
     for tone in free:
-        column = fundamental(series.basis, tone)
+        column = series.basis.fundamental(tone)
         strongest = np.argmax(np.hypot(*series.coefficients[:, column : column + 2].T))
         anchors.append(int(strongest) * series.basis.size + column)
     return anchors

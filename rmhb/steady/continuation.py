@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from rmhb.dynamics.stability import QUICK, stability_of
 from rmhb.errors import InputError
 from rmhb.parallel import Progress
 from rmhb.problem import Array, Problem, fixed_frequencies
+from rmhb.results.response import Point, Response
 from rmhb.results.series import Series
 from rmhb.results.solution import Solution
 from rmhb.sampling.collocation import Sampling
@@ -21,13 +21,11 @@ from rmhb.solvers.arclength import Path, PathPoint
 from rmhb.solvers.newton import Iterate, newton
 from rmhb.steady import multistart
 from rmhb.steady.attempts import Attempt
-from rmhb.steady.balance import Balance, Setting
+from rmhb.steady.balance import Balance
 from rmhb.steady.report import has_singular_gram, report
 from rmhb.steady.search import Found
+from rmhb.steady.setting import Setting, fine_lattice
 from rmhb.steady.solving import solve
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Family = Callable[[float], Problem]
 _LONGEST_STEP = 0.03
@@ -36,47 +34,6 @@ _MOST_POINTS = 4_000
 _MOST_BRANCHES = 24
 _SEARCH_STARTS = 200
 _SEARCH_UNKNOWNS = 60
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """A steady state on a branch. ``stable`` is ``None`` where undetermined, as at a fold."""
-
-    parameter: float
-    solution: Solution
-    stable: bool | None
-    branch: int
-    is_fold: bool = False
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Response:
-    """What ``response`` returns: points in their order along each branch, counted from 0."""
-
-    points: tuple[Point, ...]
-    notes: tuple[str, ...] = ()
-    """Why a branch ended early, if one did."""
-    interrupted: bool = False
-
-    @property
-    def folds(self) -> list[float]:
-        """The parameter values at which a branch turns back."""
-        return [point.parameter for point in self.points if point.is_fold]
-
-    def plot(
-        self,
-        variable: str | None = None,
-        *,
-        exact: "Response | None" = None,
-        label: str = "parameter",
-    ) -> "Figure":
-        """Draw the peak against the parameter; with ``exact``, over that response."""
-        from rmhb.results.plots import plot_response
-
-        return plot_response(self, exact, variable, label)
-
-    def __repr__(self) -> str:
-        return f"<Response: {len(self.points)} points, folds at {self.folds}>"
 
 
 def response(
@@ -121,10 +78,9 @@ def response(
     try:
         for value, other in ((start, stop), (stop, start)):
             end = solve(family(value), order, sampling=sampling, truncation=truncation)
-            if end.converged or (
-                end.status == "trivial" and not end.free
-            ):  # as with no forcing yet
-                tracer.begin(end, sampling or multistart.fine_lattice(family(value)))
+            not_yet_forced = end.status == "trivial" and not end.free
+            if end.converged or not_yet_forced:
+                tracer.begin(end, sampling or fine_lattice(family(value)))
                 tracer.trace(value, end._series, [other - value])
             else:
                 tracer.notes.append(f"At {value:g}: {end.message}")
@@ -162,7 +118,7 @@ class _Tracer:
         return Balance(setting, series, first.anchors)
 
     def search(self, value: float) -> Iterator[Series]:
-        if self.first is None or has_singular_gram(self.first.equations):
+        if self.first is None or not self.points or has_singular_gram(self.first.equations):
             return
         if len(self.first.start) > _SEARCH_UNKNOWNS:
             self._note(f"Detached branches are sought only up to {_SEARCH_UNKNOWNS} unknowns.")
@@ -235,20 +191,17 @@ class _Tracer:
         balance = self.balance(value)
         for before, after in zip(self.points, self.points[1:], strict=False):
             span = after.parameter - before.parameter
-            if (
-                before.branch == after.branch
-                and span
-                and 0 <= (value - before.parameter) / span <= 1
-            ):
+            share = (value - before.parameter) / span if span else math.nan
+            if before.branch == after.branch and 0 <= share <= 1:
                 ends = [balance.pack(point.solution._series) for point in (before, after)]
-                between = ends[0] + (ends[1] - ends[0]) * (value - before.parameter) / span
-                crossing = newton(balance, between).point
+                crossing = newton(balance, ends[0] + (ends[1] - ends[0]) * share).point
                 if np.abs(crossing - y).max() <= 1e-6 * np.abs(y).max():
                     return True
         return False
 
     def _note(self, note: str) -> None:
-        self.notes += [note] * (note not in self.notes)
+        if note not in self.notes:
+            self.notes.append(note)
 
     @property
     def _first(self) -> Balance:

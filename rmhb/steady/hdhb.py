@@ -16,7 +16,7 @@ from rmhb.solvers.batch import iterate_all
 from rmhb.solvers.methods import Dogleg, Method
 from rmhb.solvers.newton import Functions
 from rmhb.steady import starts
-from rmhb.steady.multistart import prepared
+from rmhb.steady.setting import prepared
 
 _MOST_UNKNOWNS = 4_000
 

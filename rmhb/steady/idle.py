@@ -15,8 +15,9 @@ from rmhb.solvers.linear import invert
 from rmhb.solvers.methods import LevenbergMarquardt, Newton
 from rmhb.steady import starts
 from rmhb.steady.attempts import Attempt, by_method, from_start
-from rmhb.steady.balance import Balance, Setting
+from rmhb.steady.balance import Balance
 from rmhb.steady.search import Found, Tries, first_success, forced, from_given, from_history, seeded
+from rmhb.steady.setting import Setting
 from rmhb.steady.symmetry import idle_tones
 
 _PHASES = 48
@@ -33,8 +34,7 @@ def search(setting: Setting, zero: Series, idle: tuple[int, ...], guess: Series 
     tries = chain(seeded(loose, zero), _in_time(loose, zero))
     excited = next((attempt for _, attempt in tries if attempt and attempt.succeeded), None)
     if excited is None:
-        given = [] if guess is None else from_given(setting, guess)
-        return explained(first_success(chain(given, forced(setting, zero))))
+        return explained(first_success(chain(from_given(setting, guess), forced(setting, zero))))
     values = " and ".join(f"{excited.series.frequencies[tone]:.10g}" for tone in idle)
     start = Series(zero.basis, excited.series.coefficients, zero.frequencies)
 

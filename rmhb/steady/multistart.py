@@ -8,32 +8,29 @@ import numpy as np
 
 from rmhb import errors
 from rmhb.basis import Order
-from rmhb.errors import InputError, positive, whole
+from rmhb.errors import positive, whole
 from rmhb.parallel import Progress, run_jobs
-from rmhb.problem import Array, Problem, fixed_frequencies
+from rmhb.problem import Array, Problem
 from rmhb.results.series import Series
 from rmhb.results.solution import Solution
 from rmhb.sampling.collocation import Sampling
 from rmhb.sampling.grid import UniformGrid
-from rmhb.sampling.lattice import Lattice
 from rmhb.solvers.arclength import blend
 from rmhb.solvers.batch import iterate_all
 from rmhb.solvers.methods import Dogleg, Method
 from rmhb.solvers.newton import Equations
 from rmhb.solvers.polynomial import tabulated
 from rmhb.steady.attempts import Attempt, from_start
-from rmhb.steady.balance import Balance, Setting
+from rmhb.steady.balance import Balance
 from rmhb.steady.report import SINGULAR_GRAM, has_singular_gram, report
 from rmhb.steady.search import Found
-from rmhb.steady.solving import bases
-from rmhb.steady.starts import rest
+from rmhb.steady.setting import Setting, fine_lattice, prepared
 
 _SAME_ROOT = 1e-6
 _BATCH = 5_000
 _BATCH_ENTRIES = 2**21
 _MOST_UNKNOWNS = 600
 _CREEP = 2e-3  # as in MINPACK: a start that gains less than this has met a local minimum
-_FINE_DEGREES = {0: 63, 1: 63, 2: 15}
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,27 +128,6 @@ def roots(
         )
     size = zero.coefficients.size
     return Roots(listed, count, failed, loose / count, points[:, :size], message)
-
-
-def prepared(
-    problem: Problem, order: Order, truncation: str, sampling: Sampling | None
-) -> tuple[Setting, Series]:
-    """Return the setting of a problem whose frequencies all have a value, and its zero series."""
-    fixed, guesses = fixed_frequencies(problem), list(problem.free_frequencies)
-    if None in guesses or not (fixed or guesses):
-        raise InputError(
-            "every base frequency needs a value or a guess here: use --free-frequency."
-        )
-    sampling = sampling or fine_lattice(problem)
-    setting = Setting(problem, tuple(range(len(fixed), len(fixed) + len(guesses))), sampling)
-    basis = bases(problem, order, truncation)(len(guesses))
-    return setting, rest(problem, basis, np.array([*fixed, *guesses]))
-
-
-def fine_lattice(problem: Problem) -> Lattice:
-    """Return one lattice for many solves, which cannot each refine their own."""
-    tones = len(problem.frequencies) + len(problem.free_frequencies)
-    return Lattice(_FINE_DEGREES.get(tones) if problem.degree is None else None)
 
 
 def converged_points(

@@ -12,7 +12,8 @@ from rmhb.solvers.arclength import blend
 from rmhb.solvers.linear import densified, invert
 from rmhb.solvers.newton import Functions, newton
 from rmhb.steady.attempts import Attempt, from_start, next_order
-from rmhb.steady.balance import Balance, Setting
+from rmhb.steady.balance import Balance
+from rmhb.steady.setting import Setting
 from rmhb.steady.symmetry import odd_part
 
 SAMPLING_TOLERANCE = 1e-11

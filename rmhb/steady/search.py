@@ -1,7 +1,8 @@
 """The order in which ways to a root are tried."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from rmhb.problem import Array, fixed_frequencies
 from rmhb.results.series import Series
 from rmhb.steady import starts
 from rmhb.steady.attempts import Attempt, along_homotopy, from_rest, from_start, order_by_order
-from rmhb.steady.balance import Setting
+from rmhb.steady.setting import BasisFor, Setting, rest, with_guesses
 
 Tries = Iterator[tuple[str, Attempt | None]]
 _LAST_RESORTS_UP_TO = 700  # unknowns
@@ -30,16 +31,20 @@ class Found:
 
 def first_success(tries: Tries) -> Found:
     """Return the first attempt that succeeds, or else the most telling failure."""
-    route: list[str] = []
+    route: tuple[str, ...] = ()
     failures = []
     for name, attempt in tries:
-        route += [name] * (name not in route[-1:])
+        route = extended(route, name)
         if attempt is not None:
             if attempt.succeeded:
-                return Found(attempt, tuple(route))
+                return Found(attempt, route)
             failures.append(attempt)
-    closest = min(failures, key=_distance_from_success)
-    return Found(closest, tuple(route))
+    return Found(min(failures, key=_distance_from_success), route)
+
+
+def extended(route: tuple[str, ...], way: str) -> tuple[str, ...]:
+    """Return the route with a way at its end, once."""
+    return route if route[-1:] == (way,) else (*route, way)
 
 
 def _distance_from_success(attempt: Attempt) -> tuple[bool, float]:
@@ -48,8 +53,10 @@ def _distance_from_success(attempt: Attempt) -> tuple[bool, float]:
     return True, np.nan_to_num(attempt.end.history[-1], nan=np.inf)
 
 
-def from_given(setting: Setting, guess: Series) -> Tries:
-    """Try from a guess."""
+def from_given(setting: Setting, guess: Series | None) -> Tries:
+    """Try from a guess, if there is one."""
+    if guess is None:
+        return
     yield "guess", from_start(setting, guess)
     yield "guess, order by order", order_by_order(setting, guess, guess.basis)
     yield "homotopy from the guess", along_homotopy(setting, guess)
@@ -57,32 +64,23 @@ def from_given(setting: Setting, guess: Series) -> Tries:
 
 def forced(setting: Setting, zero: Series) -> Tries:
     """Try with all frequencies known."""
-    basis, linear_problem = zero.basis, setting.problem.degree == 1
-    if linear_problem or zero.coefficients.size <= _DIRECT_UP_TO:
+    problem, size = setting.problem, zero.coefficients.size
+    if problem.degree == 1 or size <= _DIRECT_UP_TO:
         yield "linear response", from_rest(setting, zero)  # mild problems need nothing else
-    if linear_problem:
+    if problem.degree == 1:
         return
-    linear = starts.linear_response(setting, zero)
-    # Find the way on the few harmonics that the forcing reaches, where steps are cheap.
-    low = starts.forced_basis(setting.problem, basis)
-    has_higher = low.size < basis.size
-    for name, attempt in _from_linear(setting, linear.on(low)):
-        if has_higher and attempt is not None and attempt.succeeded:
-            yield (
-                f"{name}, order by order",
-                order_by_order(setting, attempt.series, basis, low.order + 2),
-            )
-            break
-        yield name, None if has_higher else attempt
-    if has_higher:  # otherwise this and the last resorts have just been tried on the whole basis
-        yield "linear response", from_start(setting, linear)
-    affordable = has_higher and zero.coefficients.size <= _LAST_RESORTS_UP_TO
-    if affordable:
+    linear, low = starts.linear_response(setting, zero), starts.forced_basis(problem, zero.basis)
+    if low.size == zero.basis.size:
+        yield from _from_linear(setting, linear)
+        yield from _from_motion(setting, zero)
+        return
+    yield from _from_low_orders(setting, linear.on(low), zero.basis)
+    yield "linear response", from_start(setting, linear)
+    if size <= _LAST_RESORTS_UP_TO:
         yield "forcing homotopy", along_homotopy(setting, zero)
-    for times, signals in starts.time_histories(setting.problem, zero.frequencies.tolist()):
-        yield from from_history(setting, basis, zero.frequencies, times, signals)
-    for start in starts.scattered(zero) if affordable else ():
-        yield "random starts", from_start(setting, start)
+    yield from _from_motion(setting, zero)
+    if size <= _LAST_RESORTS_UP_TO:
+        yield from _from_random(setting, zero)
 
 
 def unforced(setting: Setting, zero: Series) -> Tries:
@@ -98,12 +96,29 @@ def _from_linear(setting: Setting, linear: Series) -> Tries:
     first = from_start(setting, linear)
     yield "linear response", first
     # Newton's method stalls where a branch has ended in a fold; the other branch is in antiphase.
-    yield (
-        "opposite phase",
-        from_start(setting, first.series.shifted(np.full(linear.basis.tones, np.pi))),
-    )
-    zero = starts.rest(setting.problem, linear.basis, linear.frequencies)
+    opposite = first.series.shifted(np.full(linear.basis.tones, np.pi))
+    yield "opposite phase", from_start(setting, opposite)
+    zero = rest(setting.problem, linear.basis, linear.frequencies)
     yield "forcing homotopy", along_homotopy(setting, zero)
+    yield from _from_random(setting, zero)
+
+
+def _from_low_orders(setting: Setting, linear: Series, basis: Basis) -> Tries:
+    """Find the way on the few harmonics that the forcing reaches, where steps are cheap."""
+    for name, attempt in _from_linear(setting, linear):
+        if attempt is not None and attempt.succeeded:
+            raised = order_by_order(setting, attempt.series, basis, linear.basis.order + 2)
+            yield f"{name}, order by order", raised
+            return
+        yield name, None
+
+
+def _from_motion(setting: Setting, zero: Series) -> Tries:
+    for times, signals in starts.time_histories(setting.problem, zero.frequencies.tolist()):
+        yield from from_history(setting, zero.basis, zero.frequencies, times, signals)
+
+
+def _from_random(setting: Setting, zero: Series) -> Tries:
     for start in starts.scattered(zero):
         yield "random starts", from_start(setting, start)
 
@@ -126,18 +141,13 @@ def seeded(setting: Setting, zero: Series) -> Tries:
 
 
 def self_excited(
-    setting: Setting, guesses: Sequence[float | None] | None, basis_for: Callable[[int], Basis]
+    setting: Setting, guesses: Sequence[float | None] | None, basis_for: BasisFor
 ) -> Tries:
     """Try with free frequencies. Without ``guesses``, their number is unknown too."""
     problem = setting.problem
     fixed = fixed_frequencies(problem)
     known = [guess for guess in guesses or () if guess is not None]
-
-    def prepared(values: Sequence[float]) -> tuple[Setting, Series]:
-        free = tuple(range(len(fixed), len(fixed) + len(values)))
-        zero = starts.rest(problem, basis_for(len(values)), np.array([*fixed, *values]))
-        return setting.but(free=free), zero
-
+    prepared = partial(with_guesses, setting, basis_for)
     if guesses and len(known) == len(guesses):
         yield from seeded(*prepared(known))
     elif not fixed and sum(problem.derivative_orders) == 2:  # a plane holds one tone at most

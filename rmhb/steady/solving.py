@@ -3,15 +3,15 @@
 import dataclasses
 import time
 from collections.abc import Callable
-from functools import cache
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from rmhb.basis import Basis, Order, basis_of
+from rmhb.basis import Order
 from rmhb.errors import InputError, LimitError, positive
-from rmhb.problem import Problem, fixed_frequencies, full_winding
+from rmhb.problem import Problem, fixed_frequencies
+from rmhb.results.series import Series
 from rmhb.results.solution import Solution
 from rmhb.sampling.collocation import Sampling
 from rmhb.sampling.grid import UniformGrid
@@ -19,10 +19,10 @@ from rmhb.sampling.lattice import Lattice
 from rmhb.solvers.methods import Method
 from rmhb.steady import idle, search, starts
 from rmhb.steady.attempts import by_method, from_start, next_order
-from rmhb.steady.balance import Engine, Setting, fundamental
 from rmhb.steady.refinement import refine_sampling
 from rmhb.steady.report import report
-from rmhb.steady.search import Found, first_success
+from rmhb.steady.search import Found, extended, first_success
+from rmhb.steady.setting import BasisFor, Engine, Setting, bases, with_guesses
 from rmhb.steady.symmetry import idle_tones
 
 _MOST_UNKNOWNS_FOR_TOLERANCE = 30_000
@@ -30,7 +30,6 @@ _AT_REST = (
     "This is the zero solution, and no other was found. A parametric resonance may move at a "
     "fraction of the driving frequency; if so, make that the base frequency."
 )
-BasisFor = Callable[[int], Basis]
 
 
 def solve(
@@ -94,20 +93,6 @@ def solve(
     return dataclasses.replace(solution, seconds=time.perf_counter() - began)
 
 
-def bases(problem: Problem, order: Order, truncation: str) -> BasisFor:
-    """Return the basis as a function of the number of free tones."""
-
-    @cache
-    def basis_for(free: int) -> Basis:
-        basis = basis_of(order, full_winding(problem, free), truncation)
-        if any(fundamental(basis, tone) < 0 for tone in range(basis.tones - free, basis.tones)):
-            raise InputError("a free frequency needs its fundamental. Use order 1 or more.")
-        return basis
-
-    basis_for(len(problem.free_frequencies) or int(not problem.frequencies))
-    return basis_for
-
-
 def _solve(setting: Setting, basis_for: BasisFor, guess: Any, method: Method | None) -> Solution:
     found = _search(setting, basis_for, guess, method)
     smooth = setting.problem.degree is not None or setting.engine is not None
@@ -118,51 +103,50 @@ def _solve(setting: Setting, basis_for: BasisFor, guess: Any, method: Method | N
 
 
 def _search(setting: Setting, basis_for: BasisFor, guess: Any, method: Method | None) -> Found:
-    problem = setting.problem
-    fixed = fixed_frequencies(problem)
-    guesses = list(problem.free_frequencies) if fixed or problem.free_frequencies else None
-    if isinstance(guess, Solution) and (earlier := list(guess.frequencies[len(fixed) :])):
-        guesses = [*earlier, *(guesses or [])[len(earlier) :]]
-    known = guesses is not None and None not in guesses
-    if not known and (guess is not None or method is not None):
-        raise InputError("a guess or a method needs a first value for each free frequency.")
-    tries: list[search.Tries] = []
-    if known:
-        free = tuple(range(len(fixed), len(fixed) + len(guesses or ())))
-        setting = setting.but(free=free)
-        zero = starts.rest(problem, basis_for(len(free)), np.array([*fixed, *(guesses or ())]))
-        start = (
-            None if guess is None and method is None else starts.first_point(setting, zero, guess)
-        )
-        if start is not None and method is not None:
-            return idle.explained(
-                Found(by_method(setting, start, method), (type(method).__name__,))
-            )
-        if not free and (tones := idle_tones(problem, zero.basis)):
-            return idle.search(setting, zero, tones, start)
-        if start is not None:
-            tries.append(search.from_given(setting, start))
-    if isinstance(setting.sampling, UniformGrid):
-        tries.append(_from_alias_free(setting, basis_for))
-    if guesses == []:
-        tries.append(search.forced(setting, zero))
-    else:
-        tries.append(search.self_excited(setting, guesses, basis_for))
-    found = first_success(chain(*tries))
-    if guesses == [] and found.attempt.succeeded and not found.attempt.series.coefficients.any():
-        moving = (
-            Found(a, (way,)) for way, a in search.unforced(setting, zero) if a and a.succeeded
-        )
-        return next(moving, dataclasses.replace(found, advice=_AT_REST))
-    return found
+    """Choose the tries by what is known: of the frequencies, of the start and of the method."""
+    guesses = _free_guesses(setting.problem, guess)
+    if guesses is None or None in guesses:
+        if guess is not None or method is not None:
+            raise InputError("a guess or a method needs a first value for each free frequency.")
+        own = search.self_excited(setting, guesses, basis_for)
+        return first_success(chain(_from_alias_free(setting, basis_for), own))
+    setting, zero = with_guesses(setting, basis_for, guesses)
+    if method is not None:
+        attempt = by_method(setting, starts.first_point(setting, zero, guess), method)
+        return idle.explained(Found(attempt, (type(method).__name__,)))
+    start = None if guess is None else starts.first_point(setting, zero, guess)
+    if not guesses and (tones := idle_tones(setting.problem, zero.basis)):
+        return idle.search(setting, zero, tones, start)
+    first = chain(search.from_given(setting, start), _from_alias_free(setting, basis_for))
+    if guesses:
+        return first_success(chain(first, search.self_excited(setting, guesses, basis_for)))
+    return _beyond_rest(first_success(chain(first, search.forced(setting, zero))), setting, zero)
+
+
+def _free_guesses(problem: Problem, guess: Any) -> list[float | None] | None:
+    """Return a guess or ``None`` for each free frequency; ``None`` if their number is unknown."""
+    earlier = guess.frequencies[len(problem.frequencies) :] if isinstance(guess, Solution) else ()
+    guesses = [*earlier, *problem.free_frequencies[len(earlier) :]]
+    return guesses if guesses or problem.frequencies else None
 
 
 def _from_alias_free(setting: Setting, basis_for: BasisFor) -> search.Tries:
     """On a grid, the root that users mean is the one next to the alias-free root."""
-    exact = _search(setting.but(sampling=None), basis_for, None, None).attempt
-    if exact.succeeded:
-        on_grid = setting.but(free=exact.balance.setting.free)
-        yield "alias-free root", from_start(on_grid, exact.series)
+    if isinstance(setting.sampling, UniformGrid):
+        exact = _search(setting.but(sampling=None), basis_for, None, None).attempt
+        if exact.succeeded:
+            on_grid = setting.but(free=exact.balance.setting.free)
+            yield "alias-free root", from_start(on_grid, exact.series)
+
+
+def _beyond_rest(found: Found, setting: Setting, zero: Series) -> Found:
+    """If the root is rest itself, look for one that moves."""
+    if not found.attempt.succeeded or found.attempt.series.coefficients.any():
+        return found
+    for way, attempt in search.unforced(setting, zero):
+        if attempt is not None and attempt.succeeded:
+            return Found(attempt, (way,))
+    return dataclasses.replace(found, advice=_AT_REST)
 
 
 def _to_tolerance(
@@ -177,6 +161,10 @@ def _to_tolerance(
                 raise
             break
         if solution.converged:
+            if best is not None and "guess" in solution.route[-1]:  # the guess was our own
+                solution = dataclasses.replace(
+                    solution, route=extended(best.route, "order by order")
+                )
             error, best, failures = solution.truncation_error, solution, 0
             if error <= tolerance:
                 return dataclasses.replace(solution, _stored_error=error)
@@ -184,10 +172,8 @@ def _to_tolerance(
                 break
         else:
             failures += 1
-        if (
-            solution.coefficients.size * 2**solution._series.basis.tones
-            > _MOST_UNKNOWNS_FOR_TOLERANCE
-        ):
+        next_size = solution.coefficients.size * 2 ** len(solution.frequencies)
+        if next_size > _MOST_UNKNOWNS_FOR_TOLERANCE:
             break
         order = next_order(order)
     if best is None:

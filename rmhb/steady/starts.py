@@ -1,19 +1,20 @@
 """Starting points: a user's guess, the linear response, a seeded oscillation, a time history."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from rmhb.basis import Basis, basis_of, harmonic_array
+from rmhb.basis import Basis, basis_of
 from rmhb.dynamics.integration import Flow, IntegrationError
 from rmhb.dynamics.spectra import spectral_lines
-from rmhb.errors import InputError
 from rmhb.problem import Array, Problem, at_rest
 from rmhb.results.series import Series
 from rmhb.solvers.linear import densified, invert
 from rmhb.solvers.newton import Functions, newton
-from rmhb.steady.balance import Balance, Setting, fundamental
+from rmhb.steady.balance import Balance
+from rmhb.steady.guesses import read_guess
+from rmhb.steady.setting import Setting
 
 _SEED_AMPLITUDES = (1.0, 0.1, 10.0, 0.01, 100.0)
 _NUDGE = 0.1
@@ -23,52 +24,11 @@ _MOST_SAMPLES = 2**15
 _EVALUATIONS = 200_000
 
 
-def rest(problem: Problem, basis: Basis, frequencies: Array) -> Series:
-    """Return the zero series."""
-    return Series(basis, np.zeros((len(problem.variables), basis.size)), frequencies)
-
-
 def first_point(setting: Setting, zero: Series, guess: Any) -> Series:
     """Return the user's guess, or else the linear response."""
     if guess is None:
         return linear_response(setting, zero)
-    return _from_guess(guess, setting.problem, zero.basis, zero.frequencies)
-
-
-def _from_guess(guess: Any, problem: Problem, basis: Basis, frequencies: Array) -> Series:
-    """Read a solution, a mapping from ``([variable,] harmonic, part)``, or an unknown vector."""
-    series = rest(problem, basis, frequencies)
-    names = list(problem.variables)
-    if hasattr(guess, "_series"):
-        given = guess._series
-        if set(guess.variables) != set(names) or given.basis.tones > basis.tones:
-            raise InputError(
-                f"the guess has the variables {', '.join(guess.variables)} and "
-                f"{given.basis.tones} tone(s); the problem has "
-                f"{', '.join(names)} and {basis.tones}."
-            )
-        harmonics = np.pad(given.basis.harmonics, [(0, 0), (0, basis.tones - given.basis.tones)])
-        amplitudes = given.amplitudes[[guess.variables.index(name) for name in names]]
-        series.coefficients[:] = basis.gather(amplitudes, harmonics)
-    elif isinstance(guess, Mapping):
-        for key, value in guess.items():
-            *name, harmonic, part = key if isinstance(key, tuple) and len(key) > 1 else (key, "")
-            if part not in ("cos", "sin") or not set(name) <= set(names):
-                raise InputError(f"a guess's key is like ('x', (1, 0), 'cos'), not {key!r}.")
-            harmonics = harmonic_array([harmonic], basis.tones)
-            if basis.locate(harmonics)[0][0] < 0:
-                raise InputError(f"the guess names harmonic {harmonic}, which is not retained.")
-            amplitude = np.array([value * (1 if part == "cos" else -1j)], dtype=complex)
-            series.coefficients[names.index(*name or names[:1])] += basis.gather(
-                amplitude, harmonics
-            )
-    elif np.size(guess) == series.coefficients.size:
-        series.coefficients[:] = np.reshape(guess, series.coefficients.shape)
-    else:
-        raise InputError(f"the guess has {np.size(guess)} numbers, not {series.coefficients.size}.")
-    if not np.isfinite(series.coefficients).all():
-        raise InputError("the guess holds a number that is not finite.")
-    return series
+    return read_guess(guess, setting.problem.variables, zero)
 
 
 def forced_basis(problem: Problem, basis: Basis) -> Basis:
@@ -113,7 +73,7 @@ def seeded_oscillations(setting: Setting, background: Series) -> Iterator[Series
         jacobian = np.nan_to_num(densified(linear.jacobian(start.coefficients.ravel())))
     modes = np.zeros(start.coefficients.size)
     for tone in setting.free:
-        cosines = np.arange(0, len(modes), basis.size) + fundamental(basis, tone)
+        cosines = np.arange(0, len(modes), basis.size) + basis.fundamental(tone)
         places = np.concatenate([cosines, cosines + 1])
         modes[places] = np.linalg.svd(jacobian[np.ix_(places, places)])[2][-1]
     for amplitude in _SEED_AMPLITUDES:

@@ -7,7 +7,7 @@ from rmhb.problem import Array, Problem
 from rmhb.results.series import Series
 from rmhb.sampling.grid import UniformGrid
 from rmhb.sampling.lattice import NOMINAL_DEGREE, OddLattice, has_resonance
-from rmhb.steady.balance import Setting
+from rmhb.steady.setting import Setting
 
 _SIZES = np.append(0, np.logspace(-12, 2, 15))  # of many sizes, so that no term drowns
 _ANGLES = np.arange(len(_SIZES)) + 0.37

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import rmhb
 from mhbsym import System, derive
 from rmhb.sampling.lattice import OddLattice, has_resonance
-from rmhb.steady.multistart import prepared
+from rmhb.steady.setting import prepared
 from rmhb.steady.symmetry import idle_tones, odd_part
 from tests.examples import assert_close, random_point
 

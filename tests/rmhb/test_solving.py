@@ -184,6 +184,11 @@ def test_a_tolerance_replaces_the_order_and_the_estimate_is_fair():
     assert error <= 1.1 * solution.truncation_error <= min(1e-5, 3 * error)
 
 
+def test_a_tolerance_is_not_said_to_have_had_a_guess():
+    route = solved("x'' + 0.1x' + x + 0.1x³ = sin 0.7t", tolerance=1e-8).route
+    assert route == ("linear response", "order by order")
+
+
 def test_a_guess_selects_the_branch_at_any_order():
     upper = solved(
         "x'' + 0.1x' + x + x³ = 0.5 cos 1.8t", 1, guess={(1, "cos"): 1.4, (1, "sin"): 1.1}
