@@ -30,7 +30,8 @@ class Content:
     def __post_init__(self) -> None:
         form_in(self.system)
         object.__setattr__(self, "system", with_guesses_fixed(self.system))
-        for symbol in sympy.Tuple(*self.system.frequencies).free_symbols:
+        if unset := sympy.Tuple(*self.system.frequencies).free_symbols:
+            symbol = min(unset, key=str)
             raise InputError(f"sampling needs a value for {symbol}. Use --set {symbol}=VALUE.")
 
     @cached_property

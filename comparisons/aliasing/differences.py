@@ -71,7 +71,8 @@ class Expansion:
             number, scale = block.scale.as_independent(*self.content.system.symbols, as_Add=False)
             if not block.scale.free_symbols:
                 number, scale = block.scale, sympy.S.One
-            self.scales += [scale] * (scale not in self.scales)
+            if scale not in self.scales:
+                self.scales.append(scale)
             padded = np.pad(block.factors + 1, [(0, 0), (degree - block.factors.shape[1], 1)])
             padded[:, -1] = self.scales.index(scale)
             tables.append(padded)
@@ -86,6 +87,7 @@ class Differences:
     def __init__(self, expansion: Expansion, folding: Folding) -> None:
         self.expansion, size = expansion, folding.content.size
         source, deviation = expansion.sampled, folding.deviation
+        # Each sampled entry (the owner) contributes once for every deviation in its column.
         counts = np.diff(deviation.indptr)[source.columns]
         if counts.sum() > _MOST_CONTRIBUTIONS:
             raise LimitError(
@@ -95,6 +97,7 @@ class Differences:
         owner = np.repeat(np.arange(len(counts)), counts)
         firsts = deviation.indptr[source.columns] - (np.cumsum(counts) - counts)
         entry = np.arange(len(owner)) + firsts[owner]
+        # Contributions to one row and monomial add up to a term's change, unless they cancel.
         width = len(expansion.monomials)
         rows = source.equations[owner] * size + deviation.indices[entry]
         codes, term = np.unique(rows * width + source.monomials[owner], return_inverse=True)
@@ -110,18 +113,16 @@ class Differences:
         self.sampled = np.where(np.abs(sampled) > _CANCELLED * np.abs(self.exact), sampled, 0)
         counted = differs[term]
         cosines = np.arange(len(folding.content.sines)) - folding.content.sines
-        self._pairs = (
-            np.cumsum(differs)[term[counted]] - 1,
-            cosines[source.columns[owner[counted]]],
-        )
+        # For each contribution to a term that differs: that term, and its harmonic's column.
+        self._terms = np.cumsum(differs)[term[counted]] - 1
+        self._columns = cosines[source.columns[owner[counted]]]
 
     @cached_property
     def sources(self) -> Array:
         """For each term, the tuple of the harmonics that contribute to its change."""
         columns = self.expansion.content.columns
-        term, column = np.divmod(
-            np.unique(self._pairs[0] * len(columns) + self._pairs[1]), len(columns)
-        )
+        pairs = np.unique(self._terms * len(columns) + self._columns)
+        term, column = np.divmod(pairs, len(columns))
         place = np.arange(len(term)) - np.searchsorted(term, term)
         table = np.zeros((len(self.rows), place.max(initial=0) + 1), dtype=np.int32)
         table[term, place] = column + 1

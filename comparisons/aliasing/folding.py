@@ -101,9 +101,8 @@ class Folding:
     def _residues(self, keys: Array) -> tuple[list[int], list[int]]:
         coordinates = self.content.harmonics.coordinates(keys)
         turns, one = self.grid.turns(coordinates, self.content.generators)
-        return (turns % (one * self.grid.nodes)).tolist(), (
-            -turns % (one * self.grid.nodes)
-        ).tolist()
+        circle = one * self.grid.nodes
+        return (turns % circle).tolist(), (-turns % circle).tolist()
 
     def _entries(self, gaps: Array, means: Array) -> Any:
         """Return the gaps' entries as real parts, and the size of what was added as imaginary."""

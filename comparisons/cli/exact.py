@@ -45,11 +45,9 @@ def derive(
         equations = mhbsym.derive(
             problem.system(), all_harmonics=all_harmonics, **truncation.keywords()
         )
-    # MATLAB calls a function by its file's name.
-    named = output.output is not None and output.output.suffix == ".m"
-    output.emit(
-        equations_result(equations, output.output.stem if output.output and named else "mhb")
-    )
+    target = output.output  # MATLAB calls a function by its file's name
+    name = target.stem if target is not None and target.suffix == ".m" else "mhb"
+    output.emit(equations_result(equations, name))
 
 
 def verify(

@@ -63,7 +63,9 @@ def solve(
     from comparisons.output.steady_results import solution_result
 
     output.emit(solution_result(solution, stability, shown))
-    warn(*solution.warnings, *[solution.message] * (not solution.converged))
+    warn(*solution.warnings)
+    if not solution.converged:
+        warn(solution.message)
     raise Exit(0 if solution.converged else NOT_FOUND)
 
 
@@ -92,7 +94,8 @@ def roots(
     with working("Judging stability"):
         result = roots_result(found, stability)
     output.emit(result)
-    warn(*[found.message] * bool(found.continuum))
+    if found.continuum:
+        warn(found.message)
     raise Exit(0 if found.roots or found.continuum else NOT_FOUND)
 
 
@@ -125,7 +128,8 @@ def response(
 
     grid, start, stop = sampling.grid(), float(ends[0]), float(ends[1])
     keywords = {"start": start, "stop": stop, "stability": stability, **truncation.keywords()}
-    searches = 4 * (grid is not None) if searches is None else searches
+    if searches is None:
+        searches = 0 if grid is None else 4
     exact = None
     with working("Following") as progress:
         curve = rmhb.response(

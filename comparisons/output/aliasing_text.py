@@ -1,6 +1,5 @@
 """Reports on comparisons and sweeps. They lead with the verdict, and stay short."""
 
-import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -11,9 +10,10 @@ import pandas as pd
 from comparisons.aliasing.content import Content
 from comparisons.aliasing.folding import CAUSES
 from comparisons.aliasing.remedies import SafeNodes
-from comparisons.output.tables import Formula, format_table
+from comparisons.output.tables import Formula, format_table, paragraphs
 from mhbsym.expansion.labels import harmonic_text
 from mhbsym.printing.latex import LatexNotation
+from mhbsym.printing.notation import abridged
 from mhbsym.printing.text import TextNotation, resonance_note
 
 if TYPE_CHECKING:
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 TERMS_SHOWN = 24
 TOLERANCE = 1e-4
-_WIDTH = 100
 _RUNS_SHOWN = 40
 _ROWS_SHOWN = 40
 _AGREES = 1e-8
@@ -33,19 +32,11 @@ _MEANINGS = {
 }
 
 
-def paragraphs(*texts: str) -> str:
-    """Wrap each non-empty text to the width of a report."""
-    return "".join(
-        textwrap.fill(text, _WIDTH, subsequent_indent="  ") + "\n" for text in texts if text
-    )
-
-
 def runs(numbers: Sequence[int]) -> str:
     """Spell rising integers briefly: 16, 18, 19, 41–120."""
     groups = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
     texts = [f"{g[0]}–{g[-1]}" if len(g) > 2 else ", ".join(map(str, g)) for g in groups]
-    more = sum(map(len, groups[_RUNS_SHOWN:]))
-    return ", ".join(texts[:_RUNS_SHOWN]) + f" and {more:,} more" * (more > 0)
+    return abridged(texts[:_RUNS_SHOWN], sum(map(len, groups[_RUNS_SHOWN:])))
 
 
 def comparison_verdict(report: "Comparison") -> str:
@@ -54,7 +45,7 @@ def comparison_verdict(report: "Comparison") -> str:
     if report.equivalent:
         return f"EQUIVALENT at {grid}: the sampled equations are the exact ones."
     count, absent = len(report._differences.rows), int((report._differences.exact == 0).sum())
-    new = f"; the exact equations lack {absent:,} of them" * (absent > 0)
+    new = f"; the exact equations lack {absent:,} of them" if absent else ""
     return f"NOT EQUIVALENT at {grid}: {count:,} term(s) have a spurious part{new}."
 
 
@@ -77,27 +68,17 @@ def comparison_text(
             blocks[-1] += (
                 f"… and {rest:,} smaller differences. --show 0 or --format csv lists all.\n"
             )
-    singular = f"singular, of rank {report.rank} in {content.size}"
-    regular = f"off the identity by {report._folding.gram_error:.3e}"
-    gram = singular if report.rank < content.size else regular
-    matrices = f"E*E is {gram if report._folding.gram_error else 'the identity'}. "
-    matrices += f"The largest entry of the aliasing matrix is {report.max_aliasing:.4g}."
+    remedies = safe_nodes_text(report._safe) if report._safe else _without_period(report, tolerance)
     nodes, turns = report.lattice
-    blocks.append(
-        paragraphs(
-            matrices,
-            _resonances(content),
-            *(
-                safe_nodes_text(report._safe)
-                if report._safe
-                else _without_period(report, tolerance)
-            ),
-            f"Without --nodes, sampling is exact on a lattice of {nodes:,} nodes, "
-            f"z = {harmonic_text(turns)}.",
-            _agreement(report.agreement),
-        )
+    lattice = f"a lattice of {nodes:,} nodes, z = {harmonic_text(turns)}"
+    closing = paragraphs(
+        _matrices(report),
+        _resonances(content),
+        *remedies,
+        f"Without --nodes, sampling is exact on {lattice}.",
+        _agreement(report.agreement),
     )
-    return "\n".join(blocks)
+    return "\n".join([*blocks, closing])
 
 
 def terms_table(report: "Comparison", chosen: Sequence[int] | np.ndarray) -> pd.DataFrame:
@@ -153,8 +134,9 @@ def sweep_text(result: "Sweep", shown: int = _ROWS_SHOWN) -> str:
         rows = rows[starts].assign(
             M=[runs(run.tolist()) for _, run in rows["M"].groupby(starts.cumsum())]
         )
-    cut = f"… and {len(rows) - shown:,} more rows. --show 0 or --format csv lists all.\n"
-    body = format_table(rows[: shown or None]) + cut * (0 < shown < len(rows))
+    body = format_table(rows[: shown or None])
+    if 0 < shown < len(rows):
+        body += f"… and {len(rows) - shown:,} more rows. --show 0 or --format csv lists all.\n"
     return paragraphs(verdict, *notes, _resonances(result._content)) + "\n" + body
 
 
@@ -170,6 +152,17 @@ def sweep_table(result: "Sweep") -> pd.DataFrame:
     }
     table = result.table.assign(nonzero_share=(100 * result.table["nonzero_share"]).round(1))
     return table[list(headings)].rename(columns=headings)
+
+
+def _matrices(report: "Comparison") -> str:
+    size, error = report._content.size, report._folding.gram_error
+    if not error:
+        gram = "the identity"
+    elif report.rank < size:
+        gram = f"singular, of rank {report.rank} in {size}"
+    else:
+        gram = f"off the identity by {error:.3e}"
+    return f"E*E is {gram}. The largest entry of the aliasing matrix is {report.max_aliasing:.4g}."
 
 
 def _resonances(content: Content) -> str:

@@ -1,6 +1,6 @@
 """Draw comparisons, sweeps and sets of roots."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -62,18 +62,9 @@ def plot_sweep(result: "Sweep") -> Figure:
         bottom.plot(line[along], 100 * line["nonzero_share"], color=GREY, linewidth=0.6)
     for verdict, (colour, marker) in _STYLES.items():
         if len(rows := table[table["verdict"] == verdict]):
-            top.scatter(
-                rows[along],
-                rows["max_aliasing"],
-                s=18,
-                c=colour,
-                marker=marker,
-                label=verdict,
-                zorder=3,
-            )
-            bottom.scatter(
-                rows[along], 100 * rows["nonzero_share"], s=18, c=colour, marker=marker, zorder=3
-            )
+            dots: dict[str, Any] = {"s": 18, "c": colour, "marker": marker, "zorder": 3}
+            top.scatter(rows[along], rows["max_aliasing"], label=verdict, **dots)
+            bottom.scatter(rows[along], 100 * rows["nonzero_share"], **dots)
     if along == "nodes" and system.period is not None:
         bound = SafeNodes(result._content).bound
         if table["nodes"].min() <= bound <= table["nodes"].max():

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from comparisons.output.aliasing_text import paragraphs
 from comparisons.output.results import Result
-from comparisons.output.tables import format_table
+from comparisons.output.tables import format_table, paragraphs
 from mhbsym.expansion.labels import harmonic_text
 from rmhb import Solution
+from rmhb.dynamics.stability import VERDICTS
 from rmhb.results.response import Response
 from rmhb.results.storage import document_of, variable_records
 from rmhb.steady.multistart import Roots
@@ -21,7 +21,6 @@ _IF_UNSTABLE = (
     "For what the system does instead, try `mhb roots`, --free-frequency auto, or a subharmonic "
     "--frequency."
 )
-_WORDS = {True: "stable", False: "unstable", None: "undetermined"}
 
 
 def solution_result(solution: Solution, stability: bool, shown: int) -> Result:
@@ -49,7 +48,7 @@ def roots_result(found: Roots, stability: bool) -> Result:
             {
                 "share": root.share,
                 "physical": root.physical,
-                "stability": _WORDS[stable] if root.physical and stability else "",
+                "stability": VERDICTS[stable] if root.physical and stability else "",
                 **_summary(root.solution),
             }
             for root, stable in pairs
@@ -82,13 +81,14 @@ def roots_result(found: Roots, stability: bool) -> Result:
 
 def response_result(curve: Response, exact: Response | None, name: str, stability: bool) -> Result:
     """Return the forms of ``response``. ``exact`` is the alias-free twin of a sampled one."""
+    verdicts = VERDICTS if stability else dict.fromkeys(VERDICTS, "")
 
     def table(points: Any = curve.points) -> pd.DataFrame:
         return pd.DataFrame(
             {
                 "branch": point.branch,
                 "parameter": point.parameter,
-                "stability": "fold" if point.is_fold else _WORDS[point.stable] * stability,
+                "stability": "fold" if point.is_fold else verdicts[point.stable],
                 **_summary(point.solution),
             }
             for point in points
@@ -101,7 +101,7 @@ def response_result(curve: Response, exact: Response | None, name: str, stabilit
         step = -(-len(curve.points) // _POINTS_SHOWN)
         some = [p for i, p in enumerate(curve.points) if p.is_fold or i % step == 0]
         body = format_table(table(some).rename(columns={"parameter": name})) if some else ""
-        rest = f"One point in {step} is shown. --format csv lists all.\n" * (step > 1)
+        rest = f"One point in {step} is shown. --format csv lists all.\n" if step > 1 else ""
         return paragraphs(*lines) + "\n" + body + rest
 
     def document() -> dict[str, Any]:
@@ -146,7 +146,7 @@ def _summary(solution: Solution) -> dict[str, float]:
 def _solution_text(solution: Solution, stability: bool, shown: int) -> str:
     source = "the exact equations" if solution.nodes is None else f"{solution.nodes:,} nodes"
     frequencies = [
-        f"{value:.10g}" + " (free)" * (tone in solution.free)
+        f"{value:.10g} (free)" if tone in solution.free else f"{value:.10g}"
         for tone, value in enumerate(solution.frequencies)
     ]
     errors = {
@@ -154,6 +154,7 @@ def _solution_text(solution: Solution, stability: bool, shown: int) -> str:
         "Residual in the alias-free equations": solution.alias_free_residual,
         "Change at the last refinement of the sampling": solution.sampling_error,
     }
+    judged = solution.stability if stability and solution.converged else None
     head = paragraphs(
         solution.message,
         f"Order {solution.order} on {source}, in {solution.seconds:.3g} s. "
@@ -164,8 +165,8 @@ def _solution_text(solution: Solution, stability: bool, shown: int) -> str:
             for name, value in errors.items()
             if value and np.isfinite(value)
         ),
-        f"The motion is {solution.stability}" if stability and solution.converged else "",
-        _IF_UNSTABLE * (stability and solution.converged and solution.stability.stable is False),
+        f"The motion is {judged}" if judged else "",
+        _IF_UNSTABLE if judged and judged.stable is False else "",
     )
     if not solution.converged:
         return head

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Number
@@ -14,6 +15,7 @@ import pandas as pd
 from mhbsym import InputError
 from mhbsym.expansion.labels import harmonic_text
 
+_WIDTH = 100
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -64,6 +66,12 @@ def format_table(table: pd.DataFrame, format: str = "text") -> str:
         raise InputError(f"a table's format is one of {', '.join(writers)}, not {format!r}.")
     rows = [list(table.columns), *table.astype(object).to_numpy().tolist()]
     return writers[format](rows, [_is_numeric(table[name]) for name in table.columns])
+
+
+def paragraphs(*texts: str) -> str:
+    """Wrap each non-empty text to the width of a report."""
+    wrapped = (textwrap.fill(text, _WIDTH, subsequent_indent="  ") for text in texts if text)
+    return "".join(text + "\n" for text in wrapped)
 
 
 def latex_text(text: str) -> str:
@@ -122,11 +130,8 @@ def _latex(rows: Sequence[Sequence[Any]], right: Sequence[bool]) -> str:
         if isinstance(value, Formula):
             return f"${value.latex}$"
         if match := re.fullmatch(r"(-?[\d.]+)(?:e\+?(-?)0*(\d+))?", text := cell_text(value)):
-            return (
-                f"${match[1]}$"
-                if not match[3]
-                else rf"${match[1]}\times10^{{{match[2]}{match[3]}}}$"
-            )
+            digits, sign, exponent = match.groups()
+            return rf"${digits}\times10^{{{sign}{exponent}}}$" if exponent else f"${digits}$"
         return latex_text(text)
 
     head, *body = (" & ".join(row) + r" \\" for row in _aligned(rows, right, spell))

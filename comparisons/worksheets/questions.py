@@ -90,10 +90,8 @@ def _sheet(system: System, order: int, generator: random.Random) -> Sheet | None
     content = Content(system, order)
     if (content.system.degree or 2) < 2:
         raise InputError("a worksheet needs a nonlinear term; a linear equation has no aliasing.")
-    asked = (_periodic if content.system.period is not None else _quasi_periodic)(
-        content, generator
-    )
-    questions = (*asked, *_slip(content, order, generator))
+    ask = _quasi_periodic if content.system.period is None else _periodic
+    questions = (*ask(content, generator), *_slip(content, order, generator))
     if len(questions) < 3:
         return None
     frequencies = ", ".join(map(sympy.latex, content.system.frequencies))
@@ -162,7 +160,8 @@ def _slip(content: Content, order: int, generator: random.Random) -> Iterator[Qu
     powers = [(system.variables[i], "'" * n, len(list(same))) for (i, n), same in groupby(factors)]
     of = " * ".join(f"{name}{primes}^{power}" for name, primes, power in powers)
     typeset = " ".join(
-        f"{{{name_latex(name)}{primes}}}" + f"^{{{n}}}" * (n > 1) for name, primes, n in powers
+        f"{{{name_latex(name)}{primes}}}" + (f"^{{{n}}}" if n > 1 else "")
+        for name, primes, n in powers
     )
     given = (of, len(system.frequencies), order)
     exact = Exact(mhbsym.expand(*given, all_harmonics=True, frequencies=system.frequencies))

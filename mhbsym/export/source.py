@@ -130,10 +130,9 @@ def _sums(
         for _, weight, product in group:
             above, below, scale = weights[weight]
             factors = [language.at(array, i) for array, i in (("s", scale), ("p", product)) if i]
-            size = abs(above) / below
-            terms.append(
-                "-+"[above > 0] + " " + "*".join([repr(size)] * (size != 1) + factors or ["1.0"])
-            )
+            if abs(above) != below or not factors:
+                factors.insert(0, repr(abs(above) / below))
+            terms.append(f"{'+' if above > 0 else '-'} {'*'.join(factors)}")
         body = wrapped(terms, (len(term) + 1 for term in terms), _WIDTH - 16)
         text = f"{language.continuation}\n{' ' * indent}".join(body)
         formulas.append((target, text[2:] if text[0] == "+" else "-" + text[2:]))

@@ -80,6 +80,11 @@ def row_label(equations: "Equations", row: Row) -> Unknown:
     return Unknown(letter + number, row.harmonic, row.part)
 
 
+def abridged(items: Sequence[str], left_out: int) -> str:
+    """Join the items of a list that are shown, and say how many are not."""
+    return f"{', '.join(items)} and {left_out:,} more" if left_out else ", ".join(items)
+
+
 def wrapped(terms: Iterable[str], sizes: Iterable[int], width: int) -> list[str]:
     """Join terms into lines whose sizes add up to at most ``width``."""
     lines: list[list[str]] = []

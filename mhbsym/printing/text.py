@@ -10,7 +10,7 @@ from sympy.printing.str import StrPrinter
 
 from mhbsym.expansion.harmonics import Resonance
 from mhbsym.expansion.labels import Unknown, harmonic_text
-from mhbsym.printing.notation import Notation, row_label, wrapped
+from mhbsym.printing.notation import Notation, abridged, row_label, wrapped
 
 if TYPE_CHECKING:
     from mhbsym.expansion.equations import Equations
@@ -93,10 +93,7 @@ def header(equations: "Equations") -> list[str]:
 def resonance_note(resonances: Sequence[Resonance]) -> str:
     """Name the first few merged harmonics; "" if there are none."""
     pairs = [" = ".join(map(harmonic_text, pair)) for pair in resonances[:_RESONANCES_SHOWN]]
-    more = len(resonances) - len(pairs)
-    return f"Resonances, merged: {', '.join(pairs)}" * bool(pairs) + f" and {more} more" * (
-        more > 0
-    )
+    return f"Resonances, merged: {abridged(pairs, len(resonances) - len(pairs))}" if pairs else ""
 
 
 def _factor(text: str, value: sympy.Expr) -> str:

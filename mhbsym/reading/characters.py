@@ -62,7 +62,7 @@ def normalise(source: Source) -> Plain:
         if character in _SUPERSCRIPTS:
             opens = place == 0 or text[place - 1] not in _SUPERSCRIPTS
             closes = text[place + 1 : place + 2] not in _SUPERSCRIPTS
-            piece = "^{" * opens + _SUPERSCRIPTS[character] + "}" * closes
+            piece = ("^{" if opens else "") + _SUPERSCRIPTS[character] + ("}" if closes else "")
         elif character in _REPLACED:
             piece = _REPLACED[character]
         elif character in _LOOSE_DOTS:

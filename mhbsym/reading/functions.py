@@ -10,26 +10,9 @@ from mhbsym.errors import InputError, LimitError, shortened
 
 TIME = sympy.Symbol("t")
 PERIODIC = (sympy.sin, sympy.cos, sympy.tan)
+_AS_IN_SYMPY = "sin cos tan sinh cosh tanh asin acos atan asinh exp log sqrt sign"
 FUNCTIONS: dict[str, Callable[[sympy.Expr], sympy.Expr]] = {
-    **{
-        name: getattr(sympy, name)
-        for name in [
-            "sin",
-            "cos",
-            "tan",
-            "sinh",
-            "cosh",
-            "tanh",
-            "asin",
-            "acos",
-            "atan",
-            "asinh",
-            "exp",
-            "log",
-            "sqrt",
-            "sign",
-        ]
-    },
+    **{name: getattr(sympy, name) for name in _AS_IN_SYMPY.split()},
     "abs": sympy.Abs,
     "arcsin": sympy.asin,
     "arccos": sympy.acos,

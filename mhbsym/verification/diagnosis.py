@@ -45,18 +45,14 @@ def diagnosis(found: Difference, row: Row, exact: Exact) -> str:
         whole = len(found.misscaled) == len(found.expected)
         return _scaling(ratios.pop(), "the whole formula" if whole else f"{len(found)} term(s)")
     suspects = [*found.extra, *found.misscaled]
-    others = (
-        {other: exact.polynomial(*other[1:]) for other in exact.rows_with(suspects[0])}
-        if suspects
-        else {}
-    )
-    others.pop(row, None)
+    holders = exact.rows_with(suspects[0]) if suspects else ()
+    others = {other: exact.polynomial(*other[1:]) for other in holders if other != row}
     for other, polynomial in others.items():
         for sign, remark in ((1, ""), (-1, ", with its sign flipped")):
             if not difference(found.claimed, scaled(polynomial, sign)):
                 return f"{_confusion(row, other)}: this is {_label(other)}{remark}."
     for other, polynomial in others.items():
-        if found.extra and (len(found.extra) > 1) and all(m in polynomial for m in found.extra):
+        if len(found.extra) > 1 and all(m in polynomial for m in found.extra):
             return f"It holds terms of harmonic {harmonic_text(other.harmonic)}: {summary}"
     if any(unknown not in exact.index for monomial in found.extra for unknown in monomial):
         return f"It uses a coefficient above the order: {summary}"

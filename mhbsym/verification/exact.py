@@ -53,15 +53,12 @@ class Exact:
 
     def polynomial(self, harmonic: Harmonic, part: str) -> Polynomial:
         """Return a row. One that the expansion does not reach is zero."""
-        index, unknowns = (
-            self.equations._row_index.get(Row(0, harmonic, part)),
-            self.equations.unknowns,
-        )
+        if (index := self.equations._row_index.get(Row(0, harmonic, part))) is None:
+            return {}
+        unknowns = self.equations.unknowns
         return collected(
             (tuple(sorted(unknowns[i] for i in factors)), sympy.Rational(above, below) * scale)
-            for above, below, scale, factors in (
-                () if index is None else self.equations._terms(index)
-            )
+            for above, below, scale, factors in self.equations._terms(index)
         )
 
     def rows_with(self, monomial: Monomial) -> Iterator[Row]:

@@ -128,10 +128,8 @@ def _for_parser(token: Token, meaning: Callable[[Token], Polynomial]) -> lark.To
     if token.kind in ("SIGN", "FUNCTION"):
         kind, value = token.kind, token.value
     elif token.kind in ("NUMBER", "CONSTANT"):
-        kind, value = (
-            "VALUE",
-            constant(functions.decimal(token.text) if token.value is None else token.value),
-        )
+        number = functions.decimal(token.text) if token.value is None else token.value
+        kind, value = "VALUE", constant(number)
     elif token.kind == "UNKNOWN":
         kind, value = "VALUE", meaning(token)
     else:

@@ -8,6 +8,7 @@ import sympy
 
 from mhbsym.expansion.labels import harmonic_text
 from mhbsym.model.terms import Harmonic
+from mhbsym.printing.notation import abridged
 from mhbsym.verification.polynomials import Polynomial
 
 _TERMS_SHOWN = 8
@@ -73,9 +74,8 @@ class Claim:
         kinds = (("missing", self.missing), ("extra", self.extra), ("mis-scaled", self.misscaled))
         for name, terms in kinds:
             lines += [f"{name + ':':12}{term}" for term in terms[:_TERMS_SHOWN]]
-            lines += [f"{'':12}… and {len(terms) - _TERMS_SHOWN} more"] * (
-                len(terms) > _TERMS_SHOWN
-            )
+            if len(terms) > _TERMS_SHOWN:
+                lines.append(f"{'':12}… and {len(terms) - _TERMS_SHOWN} more")
         if self.correction:
             lines += ["corrected:", *textwrap.indent(self.correction, "  ").splitlines()]
         return lines
@@ -119,12 +119,12 @@ class Verification:
     def _repr_html_(self) -> str:
         rows = []
         for claim in self.claims:
-            details = "\n".join(claim._details())
+            details = html.escape("\n".join(claim._details()))
             cells = (
                 claim.line or "",
                 claim.label,
                 f'<b style="color:{_COLOURS[claim.verdict]}">{claim.verdict}</b>',
-                html.escape(claim.diagnosis) + f"<pre>{html.escape(details)}</pre>" * bool(details),
+                html.escape(claim.diagnosis) + (f"<pre>{details}</pre>" if details else ""),
             )
             rows.append("".join(f'<td style="text-align:left">{cell}</td>' for cell in cells))
         head = "<th>line</th><th>coefficient</th><th>verdict</th><th></th>"
@@ -139,10 +139,9 @@ class Verification:
             return f"ALL CORRECT: {len(self.claims)} formula(s)."
         unread = sum(claim.verdict == "unreadable" for claim in self.claims)
         wrong = f"{len(self.wrong) - unread} of {len(self.claims)} formula(s) WRONG"
-        return wrong + f", {unread} UNREADABLE" * (unread > 0) + "."
+        return f"{wrong}, {unread} UNREADABLE." if unread else f"{wrong}."
 
     def _omissions(self) -> str:
         names = [f"{part} {harmonic_text(k)}" for k, part in self.omitted[:_OMITTED_SHOWN]]
-        more = len(self.omitted) - len(names)
-        listed = ", ".join(names) + f" and {more} more" * (more > 0)
+        listed = abridged(names, len(self.omitted) - len(names))
         return f"Left out: {listed}." if names else "No coefficient is left out."

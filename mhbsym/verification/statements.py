@@ -96,9 +96,9 @@ def _in_passage(tokens: list[Token]) -> Iterator[Statement]:
         statement = Statement(tokens[start])
         before = _since_break(tokens[:start][-3:])
         is_bullet = len(before) == 1 and before[0].text in "-*"
-        if (before and before[-1].kind in ("SIGN", "TIMES", "OVER") and not is_bullet) or [
-            token.kind for token in before
-        ] == ["NUMBER"]:
+        kinds = [token.kind for token in before]
+        after_operator = kinds and kinds[-1] in ("SIGN", "TIMES", "OVER") and not is_bullet
+        if after_operator or kinds == ["NUMBER"]:
             statement.fault = "the left side is more than one coefficient"
         statement.sides = _sides(tokens[start + 1 : end])
         if end < len(tokens) and not statement.sides[-1]:  # f_c = f_s = 0

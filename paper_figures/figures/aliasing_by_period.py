@@ -12,9 +12,8 @@ LEVEL = 1e-4
 
 def compute() -> Item:
     system, sizes = systems.van_der_pol(free=False), range(1000, 200_001, 1000)
-    largest = comparisons.sweep(system, order=1, nodes=sizes).table.set_index("nodes")[
-        "max_aliasing"
-    ]
+    table = comparisons.sweep(system, order=1, nodes=sizes).table
+    largest = table.set_index("nodes")["max_aliasing"]
     matrices = [comparisons.compare(system, 1, size).aliasing_matrix for size in sizes[:100]]
     figure, (left, right) = new_figure(1, 2, (9, 3.6))
     left.plot(

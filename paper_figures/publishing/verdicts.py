@@ -51,11 +51,9 @@ def matches(computed: float, printed: str) -> bool:
 
 def judge(cell: Cell, printed: str, kind: str = "root") -> tuple[str, str]:
     """Return the verdict and its reason."""
-    caveats = [
-        cell.changed,
-        cell.remark,
-        f"this row is no root, but a {kind}" * (kind not in ("", "root")),
-    ]
+    caveats = [cell.changed, cell.remark]
+    if kind not in ("", "root"):
+        caveats.append(f"this row is no root, but a {kind}")
     root = _matching(cell.other_roots, printed)
     if cell.changed:
         verdict, reason = "differs", "the paper's equation gives no such value"

@@ -66,7 +66,7 @@ def compute() -> Item:
         Row(
             str(m),
             {"M": m},
-            [Cell(value, trend, changed=changed * (m == 20)) for value in values[:4]],
+            [Cell(value, trend, changed=changed if m == 20 else "") for value in values[:4]],
         )
         for m, values in zip(NODES, main, strict=True)
     ]

@@ -37,16 +37,12 @@ def values(solution: rmhb.Solution) -> list[float]:
 
 def all_roots(grid: rmhb.UniformGrid) -> list[list[float]]:
     """Run Newton's method from the MHB solution, with the second tone at many phases."""
+    system, method = systems.van_der_pol(free=False), rmhb.Newton(damped=False, iterations=30)
     found = {}
     for phase in np.linspace(0, 2 * np.pi, 24 if grid.nodes < 10**5 else 8, endpoint=False):
         turned = exact().amplitude((0, 1)) * np.array([np.cos(phase), np.sin(phase)])
-        guess, method = (
-            [*exact().coefficients[:3], *turned],
-            rmhb.Newton(damped=False, iterations=30),
-        )
-        root = rmhb.solve(
-            systems.van_der_pol(free=False), 1, sampling=grid, guess=guess, method=method
-        )
+        guess = [*exact().coefficients[:3], *turned]
+        root = rmhb.solve(system, 1, sampling=grid, guess=guess, method=method)
         if root.converged and root.amplitude((0, 1)) > 1:
             found[tuple(root.coefficients.round(4))] = values(root)
     return sorted(found.values(), key=lambda row: row[1])

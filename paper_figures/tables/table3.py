@@ -17,10 +17,8 @@ def sampled(
     order: int, size: int, damped_newton: bool = False, exact_forcing: bool = False
 ) -> rmhb.Solution:
     """The paper's equation with T = M, from the paper's start. Order 1 is solved as in Table 2."""
-    system, grid = (
-        systems.van_der_pol(free=False),
-        rmhb.UniformGrid(size, exact_forcing=exact_forcing),
-    )
+    system = systems.van_der_pol(free=False)
+    grid = rmhb.UniformGrid(size, exact_forcing=exact_forcing)
     if order == 1 and not damped_newton:
         return rmhb.solve(system, order, sampling=grid)
     method = (rmhb.Newton if damped_newton else rmhb.LevenbergMarquardt)(iterations=30)

@@ -73,10 +73,8 @@ def find_frequencies(
                 return None
             nearness = 1 / (1 + (np.log(lines / guess) / 0.03) ** 2)
             chosen[tone] = lines[np.argmax(np.sqrt(heights) * nearness * ~taken)]
-    if (
-        guesses is None
-        and not _explained(lines, [*fixed, *chosen.values()], blur)[heights > _STRONG].all()
-    ):
+    explained = _explained(lines, [*fixed, *chosen.values()], blur)
+    if guesses is None and not explained[heights > _STRONG].all():
         return None  # a broad spectrum, as of chaos or of a transient
     return [float(chosen[tone]) for tone in range(count)]
 

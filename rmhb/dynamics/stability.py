@@ -12,6 +12,7 @@ from rmhb.steady.balance import Balance
 from rmhb.steady.refinement import higher_orders, relative_change
 from rmhb.steady.setting import Setting
 
+VERDICTS = {True: "stable", False: "unstable", None: "undetermined"}
 _ROUGH = 0.05
 _RESOLUTION = 1e-7
 
@@ -43,7 +44,7 @@ class Stability:
     @property
     def verdict(self) -> str:
         """``"stable"``, ``"unstable"`` or ``"undetermined"``."""
-        return {True: "stable", False: "unstable", None: "undetermined"}[self.stable]
+        return VERDICTS[self.stable]
 
     def __str__(self) -> str:
         return f"{self.verdict}: {self.reason}"

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from rmhb.dynamics.integration import IntegrationError, integrate
 from rmhb.dynamics.spectra import spectral_lines
+from rmhb.dynamics.stability import VERDICTS
 from rmhb.errors import InputError
 from rmhb.problem import Array
 from rmhb.results.response import Point, Response
@@ -65,7 +66,7 @@ def plot_response(
     for curve, colour, width, _ in layers:
         _draw_branches(axes, curve.points, variable, color=colour, linewidth=width)
     handles = [Line2D([], [], color=c, linewidth=w, label=name) for _, c, w, name in layers if name]
-    names = {True: "stable", False: "unstable", None: "undetermined or spurious"}
+    names = {**VERDICTS, None: "undetermined or spurious"}
     present = {point.stable for point in points if not point.is_fold}
     handles += [
         Line2D([], [], color=GREY, linestyle=_DASHES[key], label=names[key])

@@ -2,9 +2,8 @@
 
 import copy
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,9 +15,15 @@ from rmhb.problem import Array, Partials, Problem, at_rest, fixed_frequencies, f
 from rmhb.sampling.grid import UniformGrid
 from rmhb.sampling.jacobians import Linearisation
 from rmhb.sampling.lattice import Lattice
-from rmhb.sampling.transforms import Panel, analysis_weights, panels_of, wave_values
+from rmhb.sampling.transforms import Panel, Signals, analysis_weights, panels_of, wave_values
 
 Sampling = Lattice | UniformGrid
+
+
+class _Last(NamedTuple):
+    tones: bytes
+    point: bytes
+    signals: Signals
 
 
 class Collocation:
@@ -67,7 +72,7 @@ class Collocation:
         self._nodes = self.sampling.place(problem, self._basis, self.frequencies)
         self._fixed, self._count = len(fixed), len(problem.variables)
         self._derivatives = max(problem.derivative_orders) + 1
-        self._last: _Sampled | None = None
+        self._last: _Last | None = None
 
     @property
     def nodes(self) -> int:
@@ -107,15 +112,15 @@ class Collocation:
 
         Other ``frequencies`` change ∇ alone: the nodes keep their phases.
         """
-        sampled = self._sampled(x, frequencies)
+        signals = self._signals(x, frequencies)
         total: Any = None
         for panel in self._panels:
-            values = self.problem.residual(sampled.states(panel), panel.phases[: self._fixed])
+            values = self.problem.residual(signals.at(panel), panel.phases[: self._fixed])
             total = panel.analyse(values) if total is None else total + panel.analyse(values)
         if self._forcing_defect is not None:
             total += self._forcing_defect.reshape(self._count, *[1] * (total.ndim - 2), -1)
         for (row, index, order), constant in self._exact_constants.items():
-            total[row] += constant * sampled.derivatives[order, index] @ self._gram_defect.T
+            total[row] += constant * signals.derivatives[order, index] @ self._gram_defect.T
         if total.ndim == 2:
             return total.ravel()
         return np.moveaxis(total, 0, -2).reshape(*total.shape[1:-1], -1)
@@ -134,16 +139,16 @@ class Collocation:
         return neighbour
 
     def _linearise(self, x: ArrayLike, frequencies: ArrayLike | None) -> Linearisation:
-        sampled = self._sampled(x, frequencies)
+        signals = self._signals(x, frequencies)
 
         def partials(panel: Panel) -> Partials:
-            return self.problem.partials(sampled.states(panel), panel.phases[: self._fixed])
+            return self.problem.partials(signals.at(panel), panel.phases[: self._fixed])
 
         return Linearisation(
             self._panels,
             partials,
-            sampled.nabla,
-            (*sampled.derivatives.shape[2:-1], self._count, self._basis.size),
+            signals.nabla,
+            (*signals.derivatives.shape[2:-1], self._count, self._basis.size),
             gram=None if self._nodes.alias_free else self._gram,
             exact=self._exact_constants,
         )
@@ -152,25 +157,23 @@ class Collocation:
     def _panels(self) -> Iterable[Panel]:
         return panels_of(self._basis, self._nodes, self._count * self._derivatives)
 
-    def _sampled(self, x: ArrayLike, frequencies: ArrayLike | None) -> "_Sampled":
-        """Differentiate, unless that was just done: a Jacobian follows the residual at a point."""
+    def _signals(self, x: ArrayLike, frequencies: ArrayLike | None) -> Signals:
+        """Reuse the last point if it comes again, as when a Jacobian follows the residual."""
         x, last = np.asarray(x, dtype=float), self._last
         if x.shape[-1:] != (size := self._count * self._basis.size,):
             raise InputError(f"expected {size} unknowns, not an array of shape {x.shape}.")
         rates = self.frequencies if frequencies is None else np.asarray(frequencies, dtype=float)
-        point, tones = x.tobytes(), rates.tobytes()
+        tones, point = rates.tobytes(), x.tobytes() if x.ndim == 1 else None
         if last is None or last.tones != tones:
             nabla = self._basis.derivatives(rates, self._derivatives)
-        elif last.point == point and x.ndim == 1:
-            return last
+        elif point is not None and last.point == point:
+            return last.signals
         else:
-            nabla = last.nabla
-        series = x.reshape(*x.shape[:-1], self._count, self._basis.size)
-        spread = series.take(nabla[0], axis=-1) * nabla[1]
-        if x.ndim > 1:
-            return _Sampled(point, tones, nabla, np.moveaxis(spread, (-2, -3), (0, 1)))
-        self._last = sampled = _Sampled(point, tones, nabla, spread.swapaxes(0, 1))
-        return sampled
+            nabla = last.signals.nabla
+        signals = Signals(x.reshape(*x.shape[:-1], self._count, self._basis.size), nabla)
+        if point is not None:
+            self._last = _Last(tones, point, signals)
+        return signals
 
     @cached_property
     def _gram(self) -> Array:
@@ -214,24 +217,6 @@ class Collocation:
                 for s in (fine, UniformGrid(grid.nodes, grid.period))
             )
         return _finite(exact - sampled, "forcing")
-
-
-@dataclass(slots=True)
-class _Sampled:
-    """One point. ``derivatives`` is ∇ⁿx̂, with the axes derivative, variable, batch…, column."""
-
-    point: bytes
-    tones: bytes
-    nabla: tuple[Array, Array]
-    derivatives: Array
-    _known: tuple[Panel | None, Any] = (None, None)
-
-    def states(self, panel: Panel) -> Array:
-        known, states = self._known
-        if known is not panel:
-            states = panel.synthesise(self.derivatives)
-            self._known = (panel, states)
-        return states
 
 
 def _finite(value: Any, what: str) -> Any:

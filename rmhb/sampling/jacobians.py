@@ -48,18 +48,19 @@ class Linearisation:
         entries = (count * size) ** 2 * math.prod(batch)
         errors.check_fits(entries, "a dense Jacobian", "Lower the order, or solve on a lattice.")
         blocks, constants = self._blocks()
+
+        def part(row: int, index: int) -> Array:
+            return matrix[..., row * size : (row + 1) * size, index * size : (index + 1) * size]
+
         if count == 1 and blocks and blocks[0, 0].ndim == len(batch) + 2:
             matrix = blocks[0, 0]
         else:
             matrix = np.zeros((*batch, count * size, count * size))
             for (row, index), block in blocks.items():
-                matrix[..., row * size : (row + 1) * size, index * size : (index + 1) * size] = (
-                    block
-                )
+                part(row, index)[...] = block
         columns, weights = self.nabla
         for (row, index, order), constant in constants.items():
-            block = matrix[..., row * size : (row + 1) * size, index * size : (index + 1) * size]
-            block[..., columns[0], columns[order]] += constant * weights[order]
+            part(row, index)[..., columns[0], columns[order]] += constant * weights[order]
         return matrix
 
     def _blocks(self) -> tuple[dict[tuple[int, int], Array], dict[_Key, float]]:

@@ -34,6 +34,24 @@ class Panel(Protocol):
         """Return E* diag(values) E."""
 
 
+class Signals:
+    """Series and their derivatives ∇ⁿx̂, with the axes derivative, variable, batch…, column."""
+
+    def __init__(self, series: Array, nabla: tuple[Array, Array]) -> None:
+        columns, weights = self.nabla = nabla
+        spread = series.take(columns, axis=-1) * weights
+        batch = series.ndim - 2
+        self.derivatives = spread.transpose(batch + 1, batch, *range(batch), batch + 2)
+        self._known: tuple[Panel | None, Array] = (None, spread)
+
+    def at(self, panel: Panel) -> Array:
+        """Return their values at a panel's nodes, as a copy that a problem may work in."""
+        known, values = self._known
+        if known is not panel:
+            self._known = _, values = panel, panel.synthesise(self.derivatives)
+        return values.copy()
+
+
 def panels_of(basis: Basis, nodes: Nodes, signals: int) -> Iterable[Panel]:
     """Choose how to transform ``signals`` series in bounded memory. A lattice is one panel."""
     small = nodes.count * basis.size <= _SMALL

@@ -155,11 +155,8 @@ class Balance:
         states = series.states(self._probes, max(problem.derivative_orders))
         at_rest = np.abs(problem.residual(np.zeros_like(states), phases)).max(axis=1)
         forcing = np.where(np.isfinite(at_rest), at_rest, 0)
-        terms, gains, fastest = (
-            np.zeros_like(forcing),
-            np.zeros_like(forcing),
-            series.frequencies.max(),
-        )
+        terms, gains = np.zeros(len(forcing)), np.zeros(len(forcing))
+        fastest = series.frequencies.max()
         for (row, index, order), value in problem.partials(states, phases).items():
             gain = abs(value) if isinstance(value, float) else np.fmax.reduce(np.abs(value))
             terms[row] += np.fmax.reduce(np.abs(value * states[order, index]))

@@ -31,10 +31,8 @@ def relative_change(new: Series, old: Series) -> float:
 def refine_sampling(attempt: Attempt) -> tuple[Attempt, float]:
     """Double the lattice's degree until the root stops moving. Return it and its last change."""
     setting, degree, change = attempt.balance.setting, NOMINAL_DEGREE, np.inf
-    while (
-        attempt.balance.equations.nodes * 2**attempt.balance.basis.tones <= _MOST_NODES
-        or change == np.inf
-    ):
+    growth = 2**attempt.balance.basis.tones
+    while change == np.inf or growth * attempt.balance.equations.nodes <= _MOST_NODES:
         degree = 2 * degree + 1
         try:
             finer = from_start(setting.but(sampling=Lattice(degree)), attempt.series)
