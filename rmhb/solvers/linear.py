@@ -74,6 +74,19 @@ def bordered(jacobian: Jacobian, columns: Array, rows: Array) -> Jacobian:
     return np.concatenate([np.concatenate([jacobian, columns], axis=-1), rows], axis=-2)
 
 
+def rescaled(jacobian: Jacobian, rows: Array, columns: Array) -> Jacobian:
+    """Multiply each row and each column by a factor."""
+    if isinstance(jacobian, Implicit):
+        return Implicit(
+            lambda vector: rows * jacobian.multiply(columns * vector),
+            rescaled(jacobian.approximation, rows, columns),
+            lambda: rescaled(jacobian.dense(), rows, columns),
+        )
+    if sparse.issparse(jacobian):
+        return sparse.diags_array(rows) @ jacobian @ sparse.diags_array(columns)
+    return rows[:, None] * jacobian * columns
+
+
 def densified(jacobian: Jacobian) -> Array:
     """Return any Jacobian as a NumPy array."""
     if isinstance(jacobian, Implicit):

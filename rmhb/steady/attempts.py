@@ -1,6 +1,6 @@
 """Single tries at a root: from a start, from a lower order, or along a homotopy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from rmhb.solvers.newton import ROUNDING, Iterate, newton
 from rmhb.steady.balance import Balance
 from rmhb.steady.setting import Setting
 from rmhb.steady.symmetry import odd_part
+from rmhb.steady.units import in_own_units
 
 _GROWTH = 1.5
 _GIVE_UP_FROM = 2_000  # unknowns at which a failed order makes higher ones not worth their cost
@@ -31,6 +32,8 @@ class Attempt:
     end: Iterate
     watched: tuple[int, ...] = ()
     """Fixed tones that must move, as the free ones must."""
+    rough: bool = False
+    """Whether a small variable is right only to the rounding of the large ones."""
 
     @cached_property
     def series(self) -> Series:
@@ -51,6 +54,18 @@ class Attempt:
         return self.is_root and not self.silent
 
 
+def finished(attempt: Attempt) -> Attempt:
+    """Bring the small variables of a root to the accuracy of the large ones."""
+    if len(attempt.balance.setting.problem.variables) == 1 or not attempt.is_root:
+        return attempt
+    point = in_own_units(attempt.balance, attempt.end.point)
+    if point is attempt.end.point:
+        return attempt
+    if point is None:
+        return replace(attempt, rough=True)
+    return replace(attempt, end=replace(attempt.end, point=point))
+
+
 def from_start(setting: Setting, start: Series, iterations: int = 40, **options: Any) -> Attempt:
     """Run Newton's method: on the odd harmonics first if symmetry allows, and then on all."""
     history: tuple[float, ...] = ()
@@ -62,10 +77,10 @@ def from_start(setting: Setting, start: Series, iterations: int = 40, **options:
         point = balance.pack(reduced.unpack(end.point))
         attempt = Attempt(balance, Iterate(point, end.history))
         if attempt.is_root or not end.settled:
-            return attempt
+            return finished(attempt)
         balance, history = Balance(setting, attempt.series), end.history[:-1]
     end = newton(balance, balance.start, iterations, **options)
-    return Attempt(balance, Iterate(end.point, history + end.history))
+    return finished(Attempt(balance, Iterate(end.point, history + end.history)))
 
 
 def from_rest(setting: Setting, zero: Series) -> Attempt:
@@ -83,8 +98,9 @@ def from_rest(setting: Setting, zero: Series) -> Attempt:
         balance = Balance(setting, series.on(zero.basis))
         attempt = Attempt(balance, Iterate(balance.start, end.history))
         if end.settled:
-            done = _fades(series) and attempt.is_root
-            return attempt if done else from_start(setting, attempt.series, **_BOLD)
+            if _fades(series) and attempt.is_root:
+                return finished(attempt)
+            return from_start(setting, attempt.series, **_BOLD)
     return from_start(setting, zero, **_BOLD)
 
 
@@ -97,7 +113,7 @@ def _fades(series: Series) -> bool:
 def by_method(setting: Setting, start: Series, method: Method) -> Attempt:
     """Run one chosen method."""
     balance = Balance(setting, start)
-    return Attempt(balance, iterate_one(balance, balance.start, method))
+    return finished(Attempt(balance, iterate_one(balance, balance.start, method)))
 
 
 def along_homotopy(setting: Setting, start: Series) -> Attempt | None:

@@ -80,13 +80,7 @@ class Balance:
             return False
         series = self.unpack(y)
         residuals = np.abs(self.residual(y)[: self._size]).reshape(-1, self.basis.size).max(axis=1)
-        terms, forcing, gains = self.term_sizes(series)
-        if self.setting.problem.degree is None:
-            # What is left at rest is no term here, and a function that has gone flat, as exp(x)
-            # does far out, has no root there.
-            terms = np.where(gains > 0, 100 * terms, np.nan)
-        else:
-            terms = terms + forcing
+        terms, forcing, gains = self.yardsticks(series)
         # An equation that is all but at rest inherits the rounding of the others.
         noise = 1e-15 * gains * np.abs(series.coefficients).max()
         if not (np.isfinite(terms).all() and (residuals <= ROOT_TOLERANCE * terms + noise).all()):
@@ -94,6 +88,15 @@ class Balance:
         # At an undamped resonance, huge terms can swallow the forcing in their rounding.
         forced = forcing > 0
         return bool(self._free or not forced.any() or (terms < 1e13 * forcing)[forced].any())
+
+    def yardsticks(self, series: Series) -> tuple[Array, Array, Array]:
+        """As ``term_sizes``, but first comes the size by which each residual is judged."""
+        terms, forcing, gains = self.term_sizes(series)
+        if self.setting.problem.degree is not None:
+            return terms + forcing, forcing, gains
+        # What is left at rest is no term here, and a function that has gone flat, as exp(x) does
+        # far out, has no root there.
+        return np.where(gains > 0, 100 * terms, np.nan), forcing, gains
 
     def is_isolated(self, y: Array) -> bool:
         """Whether the Jacobian has full rank, whatever the units of equations and variables."""

@@ -20,7 +20,7 @@ from rmhb.sampling.collocation import Sampling
 from rmhb.solvers.arclength import Path, PathPoint
 from rmhb.solvers.newton import Iterate, newton
 from rmhb.steady import multistart
-from rmhb.steady.attempts import Attempt
+from rmhb.steady.attempts import Attempt, finished
 from rmhb.steady.balance import Balance
 from rmhb.steady.report import has_singular_gram, report
 from rmhb.steady.search import Found
@@ -160,6 +160,7 @@ class _Tracer:
             attempt = Attempt(balance, Iterate(step.y, ()))
             if not attempt.is_root:
                 attempt = Attempt(balance, newton(balance, step.y))
+            attempt = finished(attempt)
             flipped = previous is not None and (previous * step.y[balance.anchors] <= 0).any()
             if flipped or not attempt.succeeded:
                 cause = "a free tone dies out" if flipped or attempt.is_root else "it has no root"

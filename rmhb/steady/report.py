@@ -13,6 +13,10 @@ from rmhb.steady.search import Found
 _LARGE_ALIASING = 1e-6
 _LARGE_SAMPLING_ERROR = 1e-7
 _FAR_FROM_GUESS = 0.3
+_ROUGH = (
+    "A variable is so small that its equation holds only to the rounding of the others. If its "
+    "value matters, rescale it, and multiply out differences such as (1 + x)^2 - 1."
+)
 SINGULAR_GRAM = (
     "E*E is singular on this grid: some retained harmonics cannot be told apart, so the roots "
     "form a continuum. Use other nodes, or keep the linear part exact."
@@ -28,6 +32,8 @@ def report(found: Found, sampling_error: float | None = None) -> Solution:
     residual = float(np.abs(balance.residual(attempt.end.point)).max())
     status, message = _verdict(attempt, residual)
     warnings = _forcing_warnings(attempt)
+    if attempt.rough:
+        warnings.append(_ROUGH)
     alias_free = None
     if isinstance(setting.sampling, UniformGrid):
         alias_free, notes = _grid_warnings(attempt)

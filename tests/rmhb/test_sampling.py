@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import rmhb
 from mhbsym import System, derive
-from rmhb.solvers.linear import densified
+from rmhb.solvers.linear import densified, rescaled
 from tests.examples import (
     DUFFING,
     VAN_DER_POL,
@@ -87,6 +87,10 @@ def test_large_jacobians_equal_the_dense_one(masses, order):
     assert not isinstance(best, np.ndarray)
     product = best.multiply(vector) if masses == 2 else densified(best) @ vector
     assert_close(product, sampled.jacobian(x) @ vector)
+    scaled = rescaled(best, x, vector)
+    product = scaled.multiply(x) if masses == 2 else scaled @ x
+    assert_close(product, x * (sampled.jacobian(x) @ (vector * x)))
+    assert_close(densified(scaled) @ x, product)
 
 
 def test_ten_million_nodes_are_streamed_and_near_exact():

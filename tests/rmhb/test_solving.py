@@ -141,6 +141,21 @@ def test_a_parametric_resonance_is_found_although_rest_is_a_root():
     assert "zero solution" in solved(equation, 3).warnings[0]
 
 
+@pytest.mark.parametrize(("unit", "weight"), [("1e-9", 1), ("1e-13", 1), ("1e-16", "1e-16")])
+def test_a_small_variable_is_as_accurate_as_a_large_one(unit, weight):
+    text = "x'' + 0.1x' + x + 0.2x³ = cos 0.7t; w ((y'' + 0.2y' + y)/u + (y/u)³ - 3x) = 0"
+    plain, small = (solved(System(text, {"u": u, "w": w}), 7) for u, w in ((1, 1), (unit, weight)))
+    assert small.amplitude(1, "y") / float(unit) == approx(plain.amplitude(1, "y"), rel=1e-10)
+    assert small.warnings == ()
+
+
+@pytest.mark.parametrize("second", ["y' + (1 + y)^2 - 1 = 1e-13 x", "y'' + 0.49y = 1e-18 cos 0.7t"])
+def test_a_variable_that_is_lost_in_rounding_carries_a_warning(second):
+    solution = solved(f"x'' + 0.1x' + x + 0.2x³ = cos 0.7t; {second}", 5)
+    assert solution.peak("y") < 1e-12
+    assert "rounding of the others" in solution.warnings[0]
+
+
 def test_units_do_not_matter():
     small = solved("1e-9 x'' + 1e-4 x' + 1e3 x + 1e21 x^3 = 0.5e-6 cos(1.2e6 t)", 25)
     assert small.amplitude(1) == approx(1.07337513e-9, rel=1e-7, abs=0)
