@@ -2,12 +2,15 @@
 
 import sys
 from importlib.util import find_spec
+from typing import Any
 
 import pandas as pd
 
 from benchmarks import algebra, peers, sampling, scale
-from benchmarks.measuring import measure
+from benchmarks.measuring import Job, Side, measure
 from comparisons import format_table
+
+DIFFER = "ANSWERS DIFFER"
 
 
 def duration(seconds: float) -> str:
@@ -24,48 +27,44 @@ def wanted(name: str) -> bool:
     return chosen
 
 
+def side_by_side(job: Job) -> dict[str, Any]:
+    ours, baseline = measure(job.ours, job.baseline)
+    our_time, their_time = ours.seconds / job.per[0], baseline.seconds / job.per[1]
+    ratio = their_time / our_time
+    return {
+        "Job": job.name,
+        "Ours": duration(our_time),
+        "Baseline": f"{job.baseline_name}: {duration(their_time)}",
+        "Ratio": float(f"{ratio:.3g}"),
+        "Target": job.target,
+        "Result": job.verdict(ratio) if job.agree(ours, baseline) else DIFFER,
+        "MB, ours / baseline": f"{ours.megabytes:.0f} / {baseline.megabytes:.0f}",
+    }
+
+
+def at_scale(name: str, side: Side) -> dict[str, Any]:
+    (found,) = measure(side)
+    return {
+        "Problem": name,
+        "Unknowns": found.answer,
+        "Time": duration(found.seconds),
+        "MB": round(found.megabytes),
+    }
+
+
 def main() -> int:
-    rows, disagreements = [], 0
+    rows = []
     for job in (*algebra.JOBS, *sampling.JOBS, *peers.JOBS):
         if not wanted(f"{job.name}, against {job.baseline_name}"):
             continue
         if find_spec(job.needs) is None:
             print(f"  skipped: {job.needs} is not installed", file=sys.stderr)
-            continue
-        ours, baseline = measure(job.ours), measure(job.baseline)
-        our_time, their_time = ours.seconds / job.per[0], baseline.seconds / job.per[1]
-        ratio, agree = their_time / our_time, job.agree(ours, baseline)
-        disagreements += not agree
-        rows.append(
-            {
-                "Job": job.name,
-                "Ours": duration(our_time),
-                "Baseline": f"{job.baseline_name}: {duration(their_time)}",
-                "Ratio": float(f"{ratio:.3g}"),
-                "Target": job.target,
-                "Result": "ANSWERS DIFFER"
-                if not agree
-                else "met"
-                if ratio >= job.target
-                else "MISSED",
-                "MB, ours / baseline": f"{ours.megabytes:.0f} / {baseline.megabytes:.0f}",
-            }
-        )
-    large = [
-        {
-            "Problem": name,
-            "Unknowns": m.answer,
-            "Time": duration(m.seconds),
-            "MB": round(m.megabytes),
-        }
-        for name, m in (
-            (name, measure(side)) for name, side in scale.CASES.items() if wanted(f"Scale: {name}")
-        )
-    ]
-    print(
-        "\n".join(format_table(pd.DataFrame(table), "markdown") for table in (rows, large) if table)
-    )
-    return int(disagreements > 0)
+        else:
+            rows.append(side_by_side(job))
+    large = [at_scale(name, side) for name, side in scale.CASES.items() if wanted(f"Scale: {name}")]
+    for table in filter(None, (rows, large)):
+        print(format_table(pd.DataFrame(table), "markdown"))
+    return int(any(row["Result"] == DIFFER for row in rows))
 
 
 if __name__ == "__main__":

@@ -12,10 +12,8 @@ import sympy
 from sympy.simplify.fu import TR8
 
 import mhbsym
-from benchmarks.measuring import Job
+from benchmarks.measuring import Job, Work
 from paper_figures.systems import aliasing_duffing
-
-Work = tuple[Any, Any]
 
 
 def point(size: int) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Time one side of a comparison in a process of its own."""
+"""Time each side of a comparison in a process of its own."""
 
 import contextlib
 import io
@@ -6,12 +6,14 @@ import logging
 import multiprocessing
 import resource
 import statistics
+import sys
 import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -21,12 +23,15 @@ from comparisons.aliasing import kernel
 from rmhb import problem
 from rmhb.sampling import lattice
 
-_SECONDS = 2.0
-_FEWEST_RUNS, _MOST_RUNS = 3, 200
-_LONG = 10.0
+_TURN, _SECONDS, _LONG = 0.25, 3.0, 10.0
+_FEWEST_RUNS = 3
+_own = SimpleNamespace()
+"""The side that this process runs, and its last result."""
 
-Side = Callable[[], tuple[Callable[[], Any], Callable[[Any], Any]]]
-"""Untimed preparation. It returns the work, and a function that reads the answer off its result."""
+Work = tuple[Callable[[], Any], Callable[[Any], Any]]
+"""What is timed, and a function that reads the answer off its result."""
+Side = Callable[[], Work]
+"""Untimed preparation."""
 
 
 @dataclass(frozen=True)
@@ -44,39 +49,68 @@ class Job:
     ours: Side
     baseline_name: str
     baseline: Side
-    target: float
+    target: float | None
     tolerance: float = 1e-9
     needs: str = "numpy"
     per: tuple[float, float] = (1, 1)
     """The amounts of work by which the two times are divided."""
+
+    def verdict(self, ratio: float) -> str:
+        if self.target is None:
+            return ""
+        return "met" if ratio >= self.target else "MISSED"
 
     def agree(self, ours: Measurement, baseline: Measurement) -> bool:
         gap = np.abs(np.subtract(ours.answer, baseline.answer)).max()
         return bool(gap <= self.tolerance * np.abs(ours.answer).max())
 
 
-def measure(side: Side) -> Measurement:
-    """Return the median time, the process's peak memory with its imports, and the answer."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_measure, side).result()
+def measure(*sides: Side) -> list[Measurement]:
+    """Return each side's median time, its process's peak memory with imports, and its answer.
+
+    The sides take turns, so that a change in the machine's speed falls on all of them.
+    """
+    with contextlib.ExitStack() as stack:
+        spawn = multiprocessing.get_context("spawn")
+        pools = [stack.enter_context(ProcessPoolExecutor(1, spawn)) for _ in sides]
+        for pool, side in zip(pools, sides, strict=True):
+            pool.submit(_prepare, side).result()
+        times: list[list[float]] = [[] for _ in sides]
+        while not all(map(_enough, times)):
+            for pool, taken in zip(pools, times, strict=True):
+                if not _enough(taken):
+                    taken += pool.submit(_turn).result()
+        return [
+            Measurement(statistics.median(taken), *pool.submit(_finish).result())
+            for pool, taken in zip(pools, times, strict=True)
+        ]
 
 
-def _measure(side: Side) -> Measurement:
+def _enough(times: list[float]) -> bool:
+    return sum(times) > _LONG or (len(times) >= _FEWEST_RUNS and sum(times) >= _SECONDS)
+
+
+def _prepare(side: Side) -> None:
     logging.disable()
     warnings.simplefilter("ignore")
-    with contextlib.redirect_stdout(io.StringIO()):
-        work, read = side()
-        times: list[float] = []
-        # The first run pays for imports and compilation. It counts only if it is long anyway.
-        while len(times) <= _FEWEST_RUNS or (sum(times) < _SECONDS and len(times) < _MOST_RUNS):
-            result = None
-            _forget()
-            began = time.perf_counter()
-            result = work()
-            times.append(time.perf_counter() - began)
-            if min(times) > _LONG and len(times) > 1:
-                break
-        return Measurement(statistics.median(times[1:]), _peak_megabytes(), read(result))
+    sys.stdout = io.StringIO()  # the peers print as they go
+    _own.work, _own.read = side()
+    _own.work()  # the first run pays for imports and compilation
+
+
+def _turn() -> list[float]:
+    times: list[float] = []
+    while sum(times) < _TURN:
+        _own.result = None
+        _forget()
+        began = time.perf_counter()
+        _own.result = _own.work()
+        times.append(time.perf_counter() - began)
+    return times
+
+
+def _finish() -> tuple[float, Any]:
+    return _peak_megabytes(), _own.read(_own.result)
 
 
 def _peak_megabytes() -> float:

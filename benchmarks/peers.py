@@ -7,18 +7,22 @@ import numpy as np
 
 import mhbsym
 import rmhb
-from benchmarks.measuring import Job
+from benchmarks.measuring import Job, Work
 from benchmarks.sampling import our_slow_duffing
 
-Work = tuple[Any, Any]
 HARMONICS = 100
 ONE_TONE = "One-tone Duffing, 100 harmonics"
 
 
-def our_one_tone() -> Work:
-    """An oscillator that every peer solves from a zero start. Reading its text is not timed."""
-    system = mhbsym.System("x'' + 0.1x' + x + 0.1x^3 = sin 0.1t")
-    return partial(rmhb.solve, system, HARMONICS), lambda solution: solution.amplitude(1)
+def our_one_tone(cubic: float = 0.1, from_text: bool = False) -> Work:
+    """An oscillator that every peer solves from a zero start."""
+    text = f"x'' + 0.1x' + x + {cubic}x^3 = sin 0.1t"
+    system = mhbsym.System(text)
+
+    def work() -> rmhb.Solution:
+        return rmhb.solve(mhbsym.System(text) if from_text else system, HARMONICS)
+
+    return work, lambda solution: solution.amplitude(1)
 
 
 def with_harmonicbalance(
@@ -45,6 +49,10 @@ def with_harmonicbalance(
         )[0]
 
     return work, lambda x: [np.hypot(x.coeffs_cos[k - 1], x.coeffs_sin[k - 1]) for k in forces]
+
+
+def one_tone_with_harmonicbalance(cubic: float = 0.1) -> Work:
+    return with_harmonicbalance(HARMONICS, 0.1, 0.1, cubic, {1: 1}, {})
 
 
 def with_mousai() -> Work:
@@ -100,11 +108,26 @@ JOBS = [
         ONE_TONE,
         our_one_tone,
         "harmonicbalance",
-        partial(with_harmonicbalance, HARMONICS, 0.1, 0.1, 0.1, {1: 1}, {}),
+        one_tone_with_harmonicbalance,
         50,
         tolerance=1e-6,
         needs="harmonicbalance",
     ),
     Job(ONE_TONE, our_one_tone, "mousai", with_mousai, 50, tolerance=1e-5, needs="mousai"),
     Job(ONE_TONE, our_one_tone, "pyharm-os", with_pyharm, 10, tolerance=1e-6, needs="pyHarm"),
+    *(
+        Job(name, ours, "harmonicbalance", baseline, None, 1e-6, "harmonicbalance")
+        for name, ours, baseline in (
+            (
+                "One-tone Duffing, from its text",
+                partial(our_one_tone, from_text=True),
+                one_tone_with_harmonicbalance,
+            ),
+            (
+                "One-tone Duffing, with x³ for 0.1x³",
+                partial(our_one_tone, 1),
+                partial(one_tone_with_harmonicbalance, 1),
+            ),
+        )
+    ),
 ]

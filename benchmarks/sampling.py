@@ -8,10 +8,9 @@ from scipy.optimize import fsolve
 
 import comparisons
 import rmhb
-from benchmarks.measuring import Job
+from benchmarks.measuring import Job, Work
 from paper_figures import systems
 
-Work = tuple[Any, Any]
 STARTS = 10_000
 
 
@@ -83,10 +82,11 @@ def dense_slow_duffing() -> Work:
     return work, list
 
 
-def our_van_der_pol() -> Work:
-    """From the baseline's start. Reading the text is not timed, as the baseline has none."""
-    system, start = systems.van_der_pol(free=False), [0, 0.3, 0, 1.9, 0]
-    return partial(rmhb.solve, system, 1, guess=start), amplitudes
+def our_van_der_pol(from_text: bool = False) -> Work:
+    """From the baseline's start."""
+    read = partial(systems.van_der_pol, free=False)
+    system, start = read(), [0, 0.3, 0, 1.9, 0]
+    return lambda: rmhb.solve(read() if from_text else system, 1, guess=start), amplitudes
 
 
 def dense_van_der_pol() -> Work:
@@ -152,6 +152,14 @@ JOBS = [
         "dense, T = M = 5·10⁵",
         dense_van_der_pol,
         100,
+        1e-5,
+    ),
+    Job(
+        "Van der Pol, from its text",
+        partial(our_van_der_pol, from_text=True),
+        "dense, T = M = 5·10⁵",
+        dense_van_der_pol,
+        None,
         1e-5,
     ),
     Job("10,000 starts for Table 1", our_starts, "a loop over fsolve", fsolve_starts, 10, 1e-4),

@@ -5,8 +5,10 @@ from typing import Any
 
 import mhbsym
 import rmhb
+from benchmarks.measuring import Work
+from paper_figures.systems import slow_duffing
 
-SLOW_DUFFING = "x'' + 0.05 x' + x + x^3 = 0.3 cos t + 1.5 cos 0.115t"
+SLOW_DUFFING = slow_duffing().equations
 THREE_TONES = "x'' + 0.2 x' + x + 0.5 x^3 = 0.4 cos 0.7t + 0.3 cos(sqrt(2) t) + 0.3 cos(pi t/5)"
 
 
@@ -21,7 +23,7 @@ def chain(masses: int) -> list[str]:
     ]
 
 
-def solving(equations: Any, order: int) -> tuple[Any, Any]:
+def solving(equations: Any, order: int) -> Work:
     def read(solution: rmhb.Solution) -> int:
         assert solution.converged, solution.message
         return solution.coefficients.size
