@@ -4,9 +4,11 @@ import contextlib
 import io
 import logging
 import multiprocessing
+import os
 import resource
 import statistics
 import sys
+import tempfile
 import time
 import warnings
 from collections.abc import Callable
@@ -71,10 +73,11 @@ def measure(*sides: Side) -> list[Measurement]:
     The sides take turns, so that a change in the machine's speed falls on all of them.
     """
     with contextlib.ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory())
         spawn = multiprocessing.get_context("spawn")
         pools = [stack.enter_context(ProcessPoolExecutor(1, spawn)) for _ in sides]
         for pool, side in zip(pools, sides, strict=True):
-            pool.submit(_prepare, side).result()
+            pool.submit(_prepare, side, folder).result()
         times: list[list[float]] = [[] for _ in sides]
         while not all(map(_enough, times)):
             for pool, taken in zip(pools, times, strict=True):
@@ -90,10 +93,12 @@ def _enough(times: list[float]) -> bool:
     return sum(times) > _LONG or (len(times) >= _FEWEST_RUNS and sum(times) >= _SECONDS)
 
 
-def _prepare(side: Side) -> None:
+def _prepare(side: Side, folder: str) -> None:
     logging.disable()
     warnings.simplefilter("ignore")
-    sys.stdout = io.StringIO()  # the peers print as they go
+    # The peers print as they go, and one leaves files in the working folder.
+    sys.stdout = io.StringIO()
+    os.chdir(folder)
     _own.work, _own.read = side()
     _own.work()  # the first run pays for imports and compilation
 
