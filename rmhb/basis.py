@@ -46,12 +46,17 @@ class Basis:
     @cached_property
     def extents(self) -> list[int]:
         """The largest |kᵢ| of each tone."""
-        return [self.order] if self.tones == 1 else np.abs(self.harmonics).max(axis=0).tolist()
+        return np.abs(self.harmonics).max(axis=0).tolist()
 
     @cached_property
     def owners(self) -> Array:
         """The index of each column's harmonic."""
         return np.arange(self.has_mean, 2 * len(self.harmonics)) // 2
+
+    @cached_property
+    def column_orders(self) -> Array:
+        """|k|₁ of each column's harmonic."""
+        return self.orders.take(self.owners)
 
     @cached_property
     def sines(self) -> Array:
@@ -137,7 +142,7 @@ class Basis:
         """Return the basis of the lowest orders that fit into so many columns, but at least one."""
         if self.size <= columns:
             return self
-        orders = np.sort(self.orders.take(self.owners))
+        orders = np.sort(self.column_orders)
         return self.up_to(max(orders[columns] - 1, orders[0]))
 
     def widened(self, extra: int) -> "Basis":

@@ -84,7 +84,7 @@ def fit_series(times: Array, signals: Array, basis: Basis, frequencies: Array) -
     waves = wave_values(basis, np.multiply.outer(frequencies, times))
     weighted = waves.T * _window(len(times))
     normal = weighted @ waves
-    normal += np.diag(1e-5 * normal.diagonal().max() * basis.orders[basis.owners] ** 2)
+    normal += np.diag(1e-5 * normal.diagonal().max() * basis.column_orders**2)
     return Series(basis, np.linalg.lstsq(normal, weighted @ signals.T)[0].T, frequencies)
 
 

@@ -94,10 +94,10 @@ def from_rest(setting: Setting, zero: Series) -> Attempt:
     if 2 * max(setting.problem.time_orders) < low.order <= odd.basis.order / 2:
         part = Balance(odd_setting, odd.on(low))
         end = newton(part, part.start, **_BOLD)
-        series = part.unpack(end.point)
-        balance = Balance(setting, series.on(zero.basis))
-        attempt = Attempt(balance, Iterate(balance.start, end.history))
         if end.settled:
+            series = part.unpack(end.point)
+            balance = Balance(setting, series.on(zero.basis))
+            attempt = Attempt(balance, Iterate(balance.start, end.history))
             if _fades(series) and attempt.is_root:
                 return finished(attempt)
             return from_start(setting, attempt.series, **_BOLD)
@@ -106,7 +106,7 @@ def from_rest(setting: Setting, zero: Series) -> Attempt:
 
 def _fades(series: Series) -> bool:
     sizes, basis = np.abs(series.coefficients), series.basis
-    tail = sizes[:, basis.orders.take(basis.owners) > 0.8 * basis.order]
+    tail = sizes[:, basis.column_orders > 0.8 * basis.order]
     return bool((tail.max(axis=1) <= ROUNDING * sizes.max(axis=1)).all())
 
 

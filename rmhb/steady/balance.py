@@ -9,6 +9,7 @@ from rmhb.problem import Array
 from rmhb.results.series import Series
 from rmhb.sampling.collocation import Collocation
 from rmhb.solvers.linear import Jacobian, bordered, densified, is_singular
+from rmhb.solvers.newton import ROUNDING
 from rmhb.steady.setting import Setting
 
 ROOT_TOLERANCE = 1e-10
@@ -82,7 +83,7 @@ class Balance:
         residuals = np.abs(self.residual(y)[: self._size]).reshape(-1, self.basis.size).max(axis=1)
         terms, forcing, gains = self.yardsticks(series)
         # An equation that is all but at rest inherits the rounding of the others.
-        noise = 1e-15 * gains * np.abs(series.coefficients).max()
+        noise = ROUNDING * gains * np.abs(series.coefficients).max()
         if not (np.isfinite(terms).all() and (residuals <= ROOT_TOLERANCE * terms + noise).all()):
             return False
         # At an undamped resonance, huge terms can swallow the forcing in their rounding.

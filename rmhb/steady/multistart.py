@@ -151,7 +151,7 @@ def converged_points(
         equations = tabulated(equations, size, setting.problem.degree, spread)
     width = max(size, sampled.nodes if isinstance(equations, Balance) else 1)
     length = int(np.clip(_BATCH_ENTRIES // (size * width), 1, _BATCH))
-    fading = np.resize(np.maximum(zero.basis.orders[zero.basis.owners], 1) ** 3, size)
+    fading = np.resize(np.maximum(zero.basis.column_orders, 1) ** 3, size)
     guesses = np.tile(zero.frequencies[list(setting.free)], (count, 1))
     points = np.hstack([random.uniform(-spread, spread, (count, size)) / fading, guesses])
     job = partial(_solve_batch, equations, method or Dogleg())

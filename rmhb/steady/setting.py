@@ -90,7 +90,7 @@ def with_guesses(
     fixed = fixed_frequencies(setting.problem)
     zero = rest(setting.problem, basis_for(len(guesses)), np.array([*fixed, *guesses]))
     free = tuple(range(len(fixed), len(zero.frequencies)))
-    return setting if free == setting.free else setting.but(free=free), zero
+    return setting.but(free=free), zero
 
 
 def prepared(

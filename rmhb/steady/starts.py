@@ -52,7 +52,7 @@ def linear_response(setting: Setting, zero: Series) -> Series:
 def scattered(zero: Series, count: int = 6) -> Iterator[Series]:
     """Yield seeded random starts of several sizes, for equations that are singular at rest."""
     random = np.random.default_rng(0)
-    fading = 10.0 ** -np.maximum(zero.basis.orders[zero.basis.owners] - 1, 0)
+    fading = 10.0 ** -np.maximum(zero.basis.column_orders - 1, 0)
     for index in range(count):
         noise = random.normal(size=zero.coefficients.shape) * fading
         yield Series(zero.basis, _SEED_AMPLITUDES[index % 3] * noise, zero.frequencies)
